@@ -1,0 +1,29 @@
+import { ObjcommentError } from "./errors.js";
+
+/** Bounds on what a binary can make us hold or do. docs/limits.md states each. */
+export const LIMITS = {
+  /** Bytes in the text of a record that we write. */
+  textBytes: 32_767,
+  /** Sections, or program headers, in one object or program. */
+  sections: 1_000_000,
+  /** Records in one object or program. */
+  records: 200_000,
+  /** Bytes of record sections in one object or program. */
+  recordBytes: 16 << 20,
+  /** Bytes of one table that is read whole: names, a symbol index, resources. */
+  tableBytes: 64 << 20,
+  /** Bytes in the name of a member, section or imported library. */
+  nameBytes: 4096,
+  /** Members in one library. */
+  members: 2_000_000,
+  /** OMF records in one module. */
+  omfRecords: 500_000,
+  /** Entries in the resource tree of a PE image. */
+  resources: 200_000,
+} as const;
+
+export function checkLimit(what: string, value: number, limit: number, offset?: number): void {
+  if (value <= limit) return;
+  const where = offset === undefined ? "" : ` at 0x${offset.toString(16)}`;
+  throw new ObjcommentError("limit", `${what}${where}: ${value} is over the limit of ${limit}`, { offset });
+}

@@ -1,0 +1,75 @@
+// What the commands share: argument parsing, and the mapping from errors to exit statuses.
+import { Command, CommanderError } from "commander";
+import { ObjcommentError } from "../bytes/errors.js";
+import { printable } from "../bytes/text.js";
+import { flush, message, OutputClosed, print, printError } from "./output.js";
+
+export const DONE = 0;
+/** The answer is no: an option is rejected, a record is missing, files differ. */
+export const NO = 1;
+/** The job could not be done. */
+export const FAILED = 2;
+/** What a shell reports for a program that a closed pipe ended. */
+const PIPE_CLOSED = 141;
+
+export function defineCommand(name: string, description: string, examples: string[]): Command {
+  return new Command(`objcomment ${name}`)
+    .description(description)
+    .addHelpText("after", `\nExamples:\n${examples.map((example) => `  objcomment ${example}`).join("\n")}`)
+    .showHelpAfterError(`Try 'objcomment ${name} --help'.`)
+    .configureOutput({
+      writeOut: print,
+      writeErr: printError,
+      outputError: (text, write) =>
+        write(
+          `objcomment: ${printable(
+            text
+              .trim()
+              .replace(/^error: /, "")
+              .replaceAll("\n", " "),
+          )}\n`,
+        ),
+    })
+    .exitOverride();
+}
+
+/** An option parser that gathers every use of a flag. */
+export function repeatable(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** An option parser for `A,B`, which may also be repeated. */
+export function commaList(value: string, earlier: string[] = []): string[] {
+  return [...earlier, ...value.split(",").map((item) => item.trim())];
+}
+
+/** Prints one of our errors and returns its exit status. Throws anything else. */
+export function report(error: unknown): number {
+  if (!(error instanceof ObjcommentError)) throw error;
+  message(error.message);
+  return error.code === "rejected" ? NO : FAILED;
+}
+
+/** Parses `args`, runs `job` and returns the exit status. No error leaves as a stack trace. */
+export async function runCommand(
+  command: Command,
+  args: string[],
+  job: () => number | Promise<number>,
+): Promise<number> {
+  try {
+    let status: number;
+    try {
+      command.parse(args, { from: "user" });
+      status = await job();
+    } catch (error) {
+      if (error instanceof CommanderError) status = error.exitCode === 0 ? DONE : FAILED;
+      else status = report(error);
+    }
+    flush();
+    return status;
+  } catch (error) {
+    if (error instanceof OutputClosed) return PIPE_CLOSED;
+    message(error instanceof ObjcommentError ? error.message : `internal error: ${String(error)}`);
+    return FAILED;
+  }
+}

@@ -1,0 +1,21 @@
+// Creates one Wine prefix and keeps its server up: starting either takes seconds, a run then a tenth of one.
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync } from "node:fs";
+import { tmpdir, userInfo } from "node:os";
+import { join } from "node:path";
+
+export default function setup(project) {
+  const owner = createHash("sha256").update(`${userInfo().uid}:${project.config.root}`).digest("hex").slice(0, 12);
+  const prefix = join(tmpdir(), `objcomment-wine-${owner}`);
+  project.provide("winePrefix", prefix);
+  const env = { ...process.env, WINEPREFIX: prefix, WINEDEBUG: "-all", WINEDLLOVERRIDES: "mscoree,mshtml=" };
+  const run = (command, ...args) => spawnSync(command, args, { env, stdio: "ignore" });
+  if (run("wine", "--version").status !== 0) return undefined;
+  mkdirSync(prefix, { recursive: true });
+  run("wineserver", "--persistent");
+  // Wine's services inherit the pipes of the first program and hold them open, so that one gets none.
+  if (existsSync(join(prefix, "system.reg"))) run("wine", "cmd", "/c", "exit");
+  else run("wineboot", "--init");
+  return () => void run("wineserver", "--kill");
+}
