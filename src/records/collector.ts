@@ -1,0 +1,136 @@
+import { isUtf8 } from "node:buffer";
+import { ObjcommentError } from "../bytes/errors.js";
+import { checkLimit, LIMITS } from "../bytes/limits.js";
+import type { Source } from "../bytes/source.js";
+import { decodeText } from "../bytes/text.js";
+import { sectionStrings } from "./marker.js";
+import type { CommentRecord, Fault, FileType, RecordKind } from "./model.js";
+
+/** What a reader may say of a record besides its bytes. */
+export interface RecordDetails {
+  loaded?: boolean;
+  type?: string;
+  /** The meaning, where it is not simply the bytes as text. */
+  text?: string;
+  /** The bytes are not text: they are shown in hexadecimal. */
+  binary?: boolean;
+}
+
+const MOST_PROBLEMS = 20;
+const MOST_BINARY_BYTES = 256;
+const TEXT_KINDS: readonly RecordKind[] = ["exestr", "user", "compiler", "copyright", "date", "timestamp"];
+
+/** Gathers what a reader finds in one object or program. A fault in one part does not lose the others. */
+export class Collector {
+  readonly records: CommentRecord[] = [];
+  readonly problems: string[] = [];
+  fault: Fault | undefined;
+  machine: string | null = null;
+  type: FileType = "other";
+  private bytesRead = 0;
+
+  constructor(
+    readonly source: Source,
+    private readonly kinds?: ReadonlySet<RecordKind>,
+  ) {}
+
+  wants(kind: RecordKind): boolean {
+    return this.kinds === undefined || this.kinds.has(kind);
+  }
+
+  wantsText(): boolean {
+    return TEXT_KINDS.some((kind) => this.wants(kind));
+  }
+
+  wantsDirectives(): boolean {
+    return this.wants("lib") || this.wants("linker");
+  }
+
+  /** Counts bytes against one budget for the file, so that many headers over the same bytes cannot multiply the work. */
+  spend(offset: number, length: number): void {
+    this.bytesRead += length;
+    checkLimit("bytes of record sections", this.bytesRead, LIMITS.recordBytes, this.source.base + offset);
+  }
+
+  read(offset: number, length: number, what: string): Buffer {
+    this.source.check(offset, length, what);
+    this.spend(offset, length);
+    return this.source.read(offset, length, what);
+  }
+
+  /** Adds the record whose bytes start at `offset` of the source. */
+  add(kind: RecordKind, container: string, offset: number, bytes: Buffer, details: RecordDetails = {}): void {
+    if (!this.wants(kind)) return;
+    const position = this.source.base + offset;
+    checkLimit("records", this.records.length + 1, LIMITS.records, position);
+    const raw = details.binary ? (details.text ?? "") : decodeText(bytes);
+    const text = details.text ?? raw;
+    const loaded = details.loaded ?? false;
+    const record: CommentRecord = { kind, text, raw, container, offset: position, size: bytes.length, loaded };
+    if (details.type !== undefined) record.type = details.type;
+    if (details.binary ? bytes.length > 0 && bytes.length <= MOST_BINARY_BYTES : !isUtf8(bytes)) {
+      record.bytes = bytes.toString("hex");
+    }
+    this.records.push(record);
+  }
+
+  /** Adds each string of a section that holds marked records. `unmarked` gives the kind of any other string. */
+  addStrings(
+    container: string,
+    offset: number,
+    size: number,
+    loaded: boolean,
+    unmarked: (text: string) => RecordKind,
+  ): void {
+    const bytes = this.read(offset, size, `section ${container}`);
+    for (const { text, end, kind } of sectionStrings(bytes)) {
+      const content = bytes.subarray(text, end);
+      this.add(kind ?? unmarked(content.toString("latin1")), container, offset + text, content, { loaded });
+    }
+  }
+
+  problem(error: ObjcommentError): void {
+    const { code } = error;
+    const cause = code === "usage" || code === "rejected" || code === "refused" ? "damaged" : code;
+    if (this.problems.length < MOST_PROBLEMS) this.problems.push(error.reason);
+    if (!this.fault || (this.fault.cause === "opaque" && cause !== "opaque")) {
+      this.fault = { cause, offset: error.offset ?? null };
+    }
+  }
+
+  /** Says that the file is sound, but may hold records that we cannot read. */
+  opaque(reason: string, offset = 0): void {
+    this.problem(new ObjcommentError("opaque", reason, { offset: this.source.base + offset }));
+  }
+
+  /** Whether a range is inside the file. If not, that is a problem. */
+  inside(offset: number, length: number, what: () => string): boolean {
+    if (this.source.has(offset, length)) return true;
+    if (this.problems.length < MOST_PROBLEMS) this.problem(this.source.overrun(offset, length, what()));
+    return false;
+  }
+
+  /** Reads one part. Damage in it is a problem, and the other parts go on; a limit ends the whole file. */
+  attempt(part: () => void): void {
+    try {
+      part();
+    } catch (error) {
+      if (!(error instanceof ObjcommentError) || error.code !== "damaged") throw error;
+      this.problem(error);
+      if (this.problems.length >= MOST_PROBLEMS) throw new ObjcommentError("damaged", "too much damage to read on");
+    }
+  }
+}
+
+/** Up to 32 bytes in hexadecimal, for a record whose meaning we do not know. */
+export function hexPreview(bytes: Buffer): string {
+  return bytes.length > 32 ? `${bytes.toString("hex", 0, 32)}… (${bytes.length} bytes)` : bytes.toString("hex");
+}
+
+/** The text in `bytes`, without final NULs, if they hold nothing else. */
+export function plainText(bytes: Buffer): string | undefined {
+  let end = bytes.length;
+  while (end > 0 && bytes[end - 1] === 0) end--;
+  const text = bytes.toString("latin1", 0, end);
+  return end > 0 && !/[^\t\n\r\x20-\x7e]/.test(text) ? text : undefined;
+}

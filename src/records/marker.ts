@@ -1,0 +1,52 @@
+// Where a format has no field for the kind, a record is 1E, a kind byte, the text and 00. Both leading bytes
+// are unprintable, so `strings` shows the text alone, and the kind survives linkers that sort and merge strings.
+import type { TextKind } from "./model.js";
+
+const MARKER = 0x1e;
+const FIRST_KIND_BYTE = 0x14;
+const KINDS: readonly TextKind[] = ["exestr", "user", "compiler", "copyright", "date", "timestamp"];
+
+export const MARKER_SIZE = 2;
+
+export interface TextRecord {
+  kind: TextKind;
+  text: string;
+}
+
+export function encodeMarked({ kind, text }: TextRecord): Buffer {
+  return Buffer.from(`${String.fromCharCode(MARKER, FIRST_KIND_BYTE + KINDS.indexOf(kind))}${text}\0`);
+}
+
+/** The kind of the marked record at `offset`, if one starts there. */
+export function markedKind(bytes: Buffer, offset: number): TextKind | undefined {
+  return bytes[offset] === MARKER ? KINDS[(bytes[offset + 1] ?? 0) - FIRST_KIND_BYTE] : undefined;
+}
+
+/** A non-empty string of a section. */
+export interface SectionString {
+  start: number;
+  /** After the marker, if there is one. */
+  text: number;
+  /** Where its NUL is, or the end of the section. */
+  end: number;
+  kind: TextKind | undefined;
+}
+
+export function* sectionStrings(bytes: Buffer): Generator<SectionString> {
+  for (let start = 0; start < bytes.length; start++) {
+    if (bytes[start] === 0) continue;
+    const nul = bytes.indexOf(0, start);
+    const end = nul < 0 ? bytes.length : nul;
+    const kind = markedKind(bytes, start);
+    yield { start, text: kind ? start + MARKER_SIZE : start, end, kind };
+    start = end;
+  }
+}
+
+const TOOLCHAIN =
+  /^(GCC: |GNU (C|AS|as)\b|Linker: |(ld|as): |mold \d|rustc version |GHC \d|Go cmd\/|Intel\(R\) |Swift version |zig \d|ldc version |FPC \d|Free Pascal |Digital Mars |The Netwide Assembler |yasm \d|tcc version |acomp: |Component: ARM |IAR |(\S+ ){0,8}(clang|flang(-new)?|LLVM) version \d|Android \(.{0,200}\) clang version |(\S+ ){0,3}LLD \d)/;
+
+/** An unmarked `.comment` string is `compiler` if it names a toolchain, and otherwise came from `#ident`. */
+export function unmarkedKind(text: string): TextKind {
+  return TOOLCHAIN.test(text.slice(0, 400)) ? "compiler" : "exestr";
+}
