@@ -12,3 +12,7 @@ export {
   type RecordKind,
   type WritableKind,
 } from "./records/model.js";
+export { filterText, type FilterOptions, type Verdict } from "./directives/filter.js";
+export { parseLinkerOption, type ExportOption, type LinkerOption, type SectionOption } from "./directives/grammar.js";
+export { splitDirectives } from "./directives/tokenizer.js";
+export { inspect, inspectPaths, type InspectOptions, type InspectPathsOptions } from "./files/inspect.js";

@@ -4,8 +4,10 @@ import { ObjcommentError } from "./errors.js";
 export const LIMITS = {
   /** Bytes in the text of a record that we write. */
   textBytes: 32_767,
-  /** Sections, or program headers, in one object or program. */
+  /** Sections in one object or program. */
   sections: 1_000_000,
+  /** Program headers in one ELF file. */
+  segments: 200_000,
   /** Records in one object or program. */
   records: 200_000,
   /** Bytes of record sections in one object or program. */
@@ -16,7 +18,9 @@ export const LIMITS = {
   nameBytes: 4096,
   /** Members in one library. */
   members: 2_000_000,
-  /** OMF records in one module. */
+  /** Top-level blocks in one bitcode file. */
+  bitcodeBlocks: 10_000,
+  /** OMF records in one object. */
   omfRecords: 500_000,
   /** Entries in the resource tree of a PE image. */
   resources: 200_000,

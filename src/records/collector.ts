@@ -9,7 +9,7 @@ import type { CommentRecord, Fault, FileType, RecordKind } from "./model.js";
 /** What a reader may say of a record besides its bytes. */
 export interface RecordDetails {
   loaded?: boolean;
-  type?: string;
+  type?: string | undefined;
   /** The meaning, where it is not simply the bytes as text. */
   text?: string;
   /** The bytes are not text: they are shown in hexadecimal. */
@@ -81,11 +81,12 @@ export class Collector {
     size: number,
     loaded: boolean,
     unmarked: (text: string) => RecordKind,
+    type?: string,
   ): void {
     const bytes = this.read(offset, size, `section ${container}`);
     for (const { text, end, kind } of sectionStrings(bytes)) {
       const content = bytes.subarray(text, end);
-      this.add(kind ?? unmarked(content.toString("latin1")), container, offset + text, content, { loaded });
+      this.add(kind ?? unmarked(content.toString("latin1")), container, offset + text, content, { loaded, type });
     }
   }
 

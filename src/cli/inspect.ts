@@ -1,0 +1,86 @@
+import { readFileSync } from "node:fs";
+import { at, placeName, usage } from "../bytes/errors.js";
+import { count, decodeTextFile, hasUtf8Bom, safeJson, utf16Order } from "../bytes/text.js";
+import { inspectPaths, parseKinds } from "../files/inspect.js";
+import type { FilePath } from "../files/open.js";
+import { narrowPath } from "../files/walk.js";
+import { RECORD_KINDS, type FileReport } from "../records/model.js";
+import { commaList, defineCommand, DONE, FAILED, runCommand } from "./command.js";
+import { FileListing } from "./inspect-text.js";
+import { message, print } from "./output.js";
+
+/** A path a line. A list with NULs, from `find -print0`, is split at those instead. */
+function* listedPaths(list: string): Generator<FilePath> {
+  let bytes = at({ path: list }, () => readFileSync(list === "-" ? 0 : list));
+  if (utf16Order(bytes) || hasUtf8Bom(bytes)) bytes = Buffer.from(decodeTextFile(bytes));
+  const separator = bytes.includes(0) ? 0 : 0x0a;
+  for (let start = 0; start < bytes.length;) {
+    const found = bytes.indexOf(separator, start);
+    const next = found < 0 ? bytes.length : found;
+    const end = separator !== 0 && bytes[next - 1] === 0x0d ? next - 1 : next;
+    if (end > start) yield narrowPath(bytes.subarray(start, end));
+    start = next + 1;
+  }
+}
+
+const RECORDS_A_PIECE = 500;
+
+/** A long line is printed in pieces, so that it is never in memory whole. */
+function printJson(report: FileReport): void {
+  const { records } = report;
+  if (records.length <= RECORDS_A_PIECE) return print(`${safeJson(report)}\n`);
+  const [head, tail] = safeJson({ ...report, records: [] }).split('"records":[]');
+  for (let start = 0; start < records.length; start += RECORDS_A_PIECE) {
+    print(
+      (start === 0 ? `${head}"records":[` : ",") + safeJson(records.slice(start, start + RECORDS_A_PIECE)).slice(1, -1),
+    );
+  }
+  print(`]${tail}\n`);
+}
+
+export function main(args: string[]): Promise<number> {
+  const command = defineCommand("inspect", "List the comment records of files, libraries and directory trees.", [
+    "inspect app.exe vendor/z.lib",
+    "inspect --kind lib,linker --json sdk/",
+  ])
+    .argument("[path...]", "files and folders")
+    .option("--kind <kinds>", `only these kinds: ${RECORD_KINDS.join(", ")}`, commaList)
+    .option("--files-from <list>", "also the paths in this file, one a line; - is standard input")
+    .option("--json", "print JSON Lines: a line a file, and a line a member with records or problems");
+
+  return runCommand(command, args, () => {
+    const { kind, filesFrom, json } = command.opts<{ kind?: string[]; filesFrom?: string; json?: boolean }>();
+    if (command.args.length === 0 && filesFrom === undefined) throw usage("inspect needs a path, or --files-from");
+    function* paths(): Generator<FilePath> {
+      yield* command.args;
+      if (filesFrom !== undefined) yield* listedPaths(filesFrom);
+    }
+
+    let [status, skipped, files] = [DONE, 0, 0];
+    let listing: FileListing | undefined;
+    for (const report of inspectPaths(paths(), { kinds: kind && parseKinds(kind), onSkip: () => skipped++ })) {
+      if (json) {
+        printJson(report);
+      } else {
+        if (report.member === null) {
+          listing?.print();
+          listing = report.format === "unknown" ? undefined : new FileListing(report);
+          if (listing && files++ > 0) print("\n");
+        }
+        listing?.add(report);
+      }
+      if (report.complete) continue;
+      status = FAILED;
+      // One line a file or member. A library's count of its incomplete members only repeats their own lines.
+      const [first = "", ...rest] = report.problems;
+      if (report.members !== undefined && first.endsWith("could not be read in full")) continue;
+      message(
+        `${placeName(report.path, report.member)}: ${first}${rest.length > 0 ? ` (and ${rest.length} more)` : ""}`,
+      );
+    }
+    listing?.print();
+    if (skipped > 0)
+      message(`passed over ${count(skipped, "file that is not a binary", "files that are not binaries")}`);
+    return status;
+  });
+}

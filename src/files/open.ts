@@ -1,0 +1,51 @@
+import { closeSync, constants, fstatSync, openSync, type Stats } from "node:fs";
+import { at, ObjcommentError, usage } from "../bytes/errors.js";
+import { Source } from "../bytes/source.js";
+import type { Input } from "../records/model.js";
+
+/** A path is bytes where a name is not UTF-8. */
+export type FilePath = string | Buffer;
+
+export const BYTES_PATH = "<bytes>";
+
+export function pathOf(input: Input): string {
+  if (typeof input === "string") return input;
+  if (input instanceof Uint8Array) return BYTES_PATH;
+  throw usage("the input must be a path or a Uint8Array");
+}
+
+export interface OpenFile {
+  fd: number;
+  stats: Stats;
+}
+
+/** Opens a file or folder to read. A FIFO opens without waiting for a writer, so that the caller can refuse it. */
+export function openPath(path: FilePath): OpenFile {
+  if (path.includes("\0")) throw new ObjcommentError("io", "a path cannot hold a NUL");
+  const fd = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+  try {
+    return { fd, stats: fstatSync(fd) };
+  } catch (error) {
+    closeSync(fd);
+    throw error;
+  }
+}
+
+export function fileSource({ fd, stats }: OpenFile): Source {
+  if (stats.isFile()) return Source.ofFile(fd, stats.size);
+  throw new ObjcommentError("io", stats.isDirectory() ? "is a directory" : "not a regular file");
+}
+
+export function withFile<T>(path: FilePath, job: (source: Source, file: OpenFile) => T): T {
+  const file = openPath(path);
+  try {
+    return job(fileSource(file), file);
+  } finally {
+    closeSync(file.fd);
+  }
+}
+
+/** Runs `job` on a path or on bytes. Any error names the path. */
+export function withSource<T>(input: Input, job: (source: Source) => T): T {
+  return at({ path: pathOf(input) }, () => (typeof input === "string" ? withFile(input, job) : job(Source.of(input))));
+}

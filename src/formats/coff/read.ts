@@ -1,0 +1,121 @@
+import type { Collector } from "../../records/collector.js";
+import { readDirectives } from "../directives.js";
+import {
+  CoffFile,
+  coffFlavour,
+  LINE_NUMBER_SIZE,
+  machineName,
+  RELOCATION_SIZE,
+  SECTION,
+  SYM_ABSOLUTE,
+} from "./layout.js";
+import { DRECTVE, isLoaded, TEXT_SECTIONS } from "./placement.js";
+import { describeTool } from "./tools.js";
+
+/** The `type` of the `compiler` record that comes from an object's @comp.id symbol. */
+export const COMP_ID = "comp.id";
+const IMPORT_HEADER_SIZE = 20;
+const LTCG_HEADER_SIZE = 32;
+
+export function readCoff(found: Collector): void {
+  const { source } = found;
+  found.type = "object";
+  const flavour = coffFlavour(source);
+  if (flavour === "object") return readObject(found, new CoffFile(source));
+  found.machine = machineName(source.read(0, 8, "file header").readUInt16LE(6));
+  if (flavour === "import") return readShortImport(found);
+  if (flavour === "anonymous") return found.opaque("an anonymous COFF object of a class that is not known");
+
+  found.opaque("compiled with /GL: its libraries and linker options are inside the compiler's own code");
+  const size = source.read(0, LTCG_HEADER_SIZE, "/GL header").readUInt32LE(28);
+  const inner = new CoffFile(source.slice(LTCG_HEADER_SIZE, size, "/GL contents", "/GL contents"));
+  if (found.wants("compiler")) readCompId(found, inner, LTCG_HEADER_SIZE);
+}
+
+function readShortImport(found: Collector): void {
+  const { source } = found;
+  found.type = "import";
+  const size = source.read(0, IMPORT_HEADER_SIZE, "import header").readUInt32LE(12);
+  const names = found.read(IMPORT_HEADER_SIZE, size, "import names");
+  const start = names.indexOf(0) + 1;
+  const end = names.indexOf(0, start);
+  if (start === 0 || end < 0) throw source.damaged(IMPORT_HEADER_SIZE, "the import has no DLL name");
+  found.add("import", "import header", IMPORT_HEADER_SIZE + start, names.subarray(start, end));
+}
+
+/** Says so if a section or the symbol table runs past the end. Returns whether the symbol table is whole. */
+export function checkExtents(found: Collector, file: CoffFile): boolean {
+  for (let index = 0; index < file.sectionCount; index++) {
+    const what = (): string => `section ${index + 1} (${file.section(index).shortName})`;
+    const size = file.rawSize(index);
+    if (size > 0) found.inside(file.field(index, SECTION.PointerToRawData), size, what);
+  }
+  if (file.symbolTable === 0) return true;
+  if (!found.inside(file.symbolTable, file.stringTable - file.symbolTable, () => "symbol table")) return false;
+  found.attempt(() => found.source.check(file.stringTable, file.stringTableSize(), "string table"));
+  return true;
+}
+
+function checkTables(found: Collector, file: CoffFile, index: number): void {
+  const counts = file.field(index, SECTION.NumberOfRelocations);
+  if (counts === 0) return;
+  const relocations = file.relocationCount(index) * RELOCATION_SIZE;
+  const lines = (counts >>> 16) * LINE_NUMBER_SIZE;
+  const of = (what: string) => (): string => `${what} of section ${index + 1}`;
+  if (relocations > 0) found.inside(file.field(index, SECTION.PointerToRelocations), relocations, of("relocations"));
+  if (lines > 0) found.inside(file.field(index, SECTION.PointerToLinenumbers), lines, of("line numbers"));
+}
+
+function readObject(found: Collector, file: CoffFile): void {
+  found.machine = machineName(file.machine);
+  const symbolsWhole = checkExtents(found, file);
+  const [text, imports, other] = [found.wantsText(), found.wants("import"), found.wants("other")];
+  let directiveSections = 0;
+  let importDescriptor = false;
+
+  const readSection = (index: number): void => {
+    checkTables(found, file, index);
+    const named =
+      file.nameStarts(index, DRECTVE) ||
+      file.nameStarts(index, "/") ||
+      (imports && file.nameStarts(index, ".idata$")) ||
+      (text && [...TEXT_SECTIONS.keys()].some((name) => file.nameStarts(index, name)));
+    if (!named) return;
+    const name = file.name(index);
+    const { offset, size, flags } = file.section(index);
+    if (!found.source.has(offset, size)) return;
+    const unmarked = TEXT_SECTIONS.get(name)?.unmarked;
+
+    if (name === DRECTVE) {
+      const container = ++directiveSections === 1 ? name : `${name}#${directiveSections}`;
+      if (directiveSections === 2) {
+        const details = { type: "duplicate-drectve", binary: true, text: "several .drectve sections" };
+        found.add("other", container, offset, Buffer.alloc(0), details);
+      }
+      if (found.wantsDirectives()) readDirectives(found, container, offset, size);
+    } else if (unmarked && text) {
+      found.addStrings(name, offset, size, isLoaded(flags), () => unmarked);
+    } else if (name === ".rdata$zzz" && other) {
+      // MinGW GCC's #ident: plain read-only data, which no edit touches.
+      found.addStrings(name, offset, size, true, () => "other", "ident");
+    } else if (name === ".idata$2") {
+      importDescriptor = true;
+    } else if (name === ".idata$6" ? importDescriptor : name === ".idata$7" && file.relocationCount(index) === 0) {
+      // The DLL of a long import library: after the descriptor in Microsoft's, in the tail member of GNU's.
+      if (imports) found.addStrings(name, offset, size, true, () => "import");
+    }
+  };
+  for (let index = 0; index < file.sectionCount; index++) found.attempt(() => readSection(index));
+  if (symbolsWhole && found.wants("compiler")) readCompId(found, file, 0);
+}
+
+function readCompId(found: Collector, file: CoffFile, origin: number): void {
+  for (const [symbols, offset] of file.symbolChunks()) {
+    for (let at = symbols.indexOf("@comp.id"); at >= 0; at = symbols.indexOf("@comp.id", at + 1)) {
+      if (at % file.symbolSize !== 0 || symbols.readIntLE(at + 12, file.form.width) !== SYM_ABSOLUTE) continue;
+      const value = symbols.subarray(at + 8, at + 12);
+      const details = { type: COMP_ID, binary: true, text: describeTool(value.readUInt32LE(0)) };
+      return found.add("compiler", "@comp.id", origin + offset + at + 8, value, details);
+    }
+  }
+}

@@ -1,0 +1,209 @@
+// The ELF header, section headers and program headers (gABI, chapters 4 and 5). Tables of field offsets let one
+// body of code serve both widths and both byte orders.
+import { hex } from "../../bytes/errors.js";
+import { checkLimit, LIMITS } from "../../bytes/limits.js";
+import type { Source } from "../../bytes/source.js";
+import { decodeText } from "../../bytes/text.js";
+
+export const ET = { REL: 1, EXEC: 2, DYN: 3 } as const;
+// prettier-ignore
+export const SHT = {
+  NULL: 0, PROGBITS: 1, SYMTAB: 2, STRTAB: 3, RELA: 4, DYNAMIC: 6, NOTE: 7, NOBITS: 8, REL: 9, CREL: 0x40000014,
+  LLVM_LINKER_OPTIONS: 0x6fff4c01, LLVM_DEPENDENT_LIBRARIES: 0x6fff4c04,
+} as const;
+// prettier-ignore
+export const SHF = {
+  WRITE: 1, ALLOC: 2, EXECINSTR: 4, MERGE: 0x10, STRINGS: 0x20, GROUP: 0x200, TLS: 0x400, COMPRESSED: 0x800,
+  EXCLUDE: 0x80000000,
+} as const;
+// prettier-ignore
+export const PT = {
+  NULL: 0, LOAD: 1, DYNAMIC: 2, INTERP: 3, NOTE: 4, PHDR: 6, TLS: 7, GNU_EH_FRAME: 0x6474e550,
+} as const;
+export const PF = { X: 1, W: 2, R: 4 } as const;
+export const DT = { NULL: 0, NEEDED: 1, STRTAB: 5, STRSZ: 10, FLAGS_1: 0x6ffffffb } as const;
+export const SHN_LORESERVE = 0xff00;
+/** In e_shstrndx and e_phnum: the real value is in section 0. */
+export const SHN_XINDEX = 0xffff;
+
+/** A field's offset and size in ELF32, then in ELF64. */
+type Field = readonly [number, number, number, number];
+export interface Struct<Name extends string> {
+  size: readonly [number, number];
+  fields: Record<Name, Field>;
+}
+const struct = <Name extends string>(size: [number, number], fields: Record<Name, Field>): Struct<Name> => ({
+  size,
+  fields,
+});
+export type Values<S> = S extends Struct<infer Name> ? Record<Name, number> : never;
+
+// prettier-ignore
+export const EHDR = struct([52, 64], {
+  type: [16, 2, 16, 2], machine: [18, 2, 18, 2], version: [20, 4, 20, 4], phoff: [28, 4, 32, 8], shoff: [32, 4, 40, 8],
+  flags: [36, 4, 48, 4], ehsize: [40, 2, 52, 2], phentsize: [42, 2, 54, 2], phnum: [44, 2, 56, 2],
+  shentsize: [46, 2, 58, 2], shnum: [48, 2, 60, 2], shstrndx: [50, 2, 62, 2],
+});
+// prettier-ignore
+export const SHDR = struct([40, 64], {
+  name: [0, 4, 0, 4], type: [4, 4, 4, 4], flags: [8, 4, 8, 8], addr: [12, 4, 16, 8], offset: [16, 4, 24, 8],
+  size: [20, 4, 32, 8], link: [24, 4, 40, 4], info: [28, 4, 44, 4], addralign: [32, 4, 48, 8], entsize: [36, 4, 56, 8],
+});
+// prettier-ignore
+export const PHDR = struct([32, 56], {
+  type: [0, 4, 0, 4], flags: [24, 4, 4, 4], offset: [4, 4, 8, 8], vaddr: [8, 4, 16, 8], paddr: [12, 4, 24, 8],
+  filesz: [16, 4, 32, 8], memsz: [20, 4, 40, 8], align: [28, 4, 48, 8],
+});
+export const DYN = struct([8, 16], { tag: [0, 4, 0, 8], value: [4, 4, 8, 8] });
+export const SYM = struct([16, 24], { value: [4, 4, 8, 8], shndx: [14, 2, 6, 2] });
+export const NHDR = struct([12, 12], { namesz: [0, 4, 0, 4], descsz: [4, 4, 4, 4], type: [8, 4, 8, 4] });
+
+export type SectionHeader = Values<typeof SHDR>;
+export type ProgramHeader = Values<typeof PHDR>;
+
+/** A width and a byte order. */
+export class Encoding {
+  constructor(
+    readonly is64: boolean,
+    readonly littleEndian: boolean,
+  ) {}
+
+  sizeOf(layout: Struct<string>): number {
+    return layout.size[this.is64 ? 1 : 0];
+  }
+
+  /**
+   * A value past 2^53 comes out rounded. As an offset or size it then fails its bounds check; as an address it is
+   * never written back, because writers store only the fields that they change.
+   */
+  get(bytes: Buffer, base: number, field: Field): number {
+    const at = base + field[this.is64 ? 2 : 0];
+    const size = field[this.is64 ? 3 : 1];
+    if (size === 2) return this.littleEndian ? bytes.readUInt16LE(at) : bytes.readUInt16BE(at);
+    if (size === 4) return this.littleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
+    return this.littleEndian
+      ? bytes.readUInt32LE(at) + bytes.readUInt32LE(at + 4) * 2 ** 32
+      : bytes.readUInt32BE(at + 4) + bytes.readUInt32BE(at) * 2 ** 32;
+  }
+
+  decode<Name extends string>(layout: Struct<Name>, bytes: Buffer, base = 0): Record<Name, number> {
+    const values = {} as Record<Name, number>;
+    for (const name in layout.fields) values[name] = this.get(bytes, base, layout.fields[name]);
+    return values;
+  }
+}
+
+// prettier-ignore
+const MACHINES = new Map([
+  [2, "sparc"], [3, "x86"], [4, "m68k"], [8, "mips"], [15, "hppa"], [18, "sparc"], [20, "powerpc"], [21, "powerpc64"],
+  [22, "s390"], [40, "arm"], [42, "sh"], [43, "sparc64"], [50, "ia64"], [62, "x86_64"], [83, "avr"], [94, "xtensa"],
+  [105, "msp430"], [164, "hexagon"], [183, "aarch64"], [190, "cuda"], [224, "amdgpu"], [243, "riscv"], [247, "bpf"],
+  [258, "loongarch"], [0x9026, "alpha"],
+]);
+
+export class ElfFile {
+  readonly encoding: Encoding;
+  readonly header: Values<typeof EHDR>;
+
+  constructor(readonly source: Source) {
+    const [, , , , width, order] = source.read(0, 16, "ELF identification");
+    if (width !== 1 && width !== 2) throw source.damaged(4, `the ELF class ${width} is neither 32 nor 64 bit`);
+    if (order !== 1 && order !== 2) throw source.damaged(5, `the ELF byte order ${order} is not known`);
+    this.encoding = new Encoding(width === 2, order === 1);
+    this.header = this.encoding.decode(EHDR, source.read(0, this.encoding.sizeOf(EHDR), "ELF header"));
+  }
+
+  get machine(): string | null {
+    const name = MACHINES.get(this.header.machine) ?? hex(this.header.machine);
+    const { is64 } = this.encoding;
+    if (name === "riscv" || name === "loongarch") return name + (is64 ? "64" : "32");
+    if (is64 && (name === "mips" || name === "s390")) return name === "mips" ? "mips64" : "s390x";
+    return this.header.machine === 0 ? null : name;
+  }
+
+  /** Section 0 holds the counts that do not fit in the header. */
+  sectionZero(): SectionHeader {
+    return this.encoding.decode(SHDR, this.source.read(this.header.shoff, this.encoding.sizeOf(SHDR), "section table"));
+  }
+
+  table(what: string, layout: Struct<string>, offset: number, count: number, entrySize: number): Buffer {
+    const expected = this.encoding.sizeOf(layout);
+    if (count > 0 && entrySize !== expected) {
+      throw this.source.damaged(offset, `the ${what} has entries of ${entrySize} bytes, not ${expected}`);
+    }
+    this.source.check(offset, count * expected, what);
+    checkLimit(`entries in the ${what}`, count, LIMITS.sections, this.source.base + offset);
+    return this.source.read(offset, count * expected, what);
+  }
+
+  segments(): ProgramHeader[] {
+    const { phoff, phnum, phentsize, shoff } = this.header;
+    if (phoff === 0 || phnum === 0) return [];
+    const count = phnum === SHN_XINDEX && shoff !== 0 ? this.sectionZero().info : phnum;
+    const table = this.table("program header table", PHDR, phoff, count, phentsize);
+    checkLimit("program headers", count, LIMITS.segments, this.source.base + phoff);
+    return Array.from({ length: count }, (_, index) => this.encoding.decode(PHDR, table, index * phentsize));
+  }
+}
+
+/** The section headers, decoded on demand: most are never looked at beyond their type and extent. */
+export class SectionTable {
+  readonly count: number;
+  readonly bytes: Buffer;
+  readonly namesIndex: number;
+  private readonly entrySize: number;
+  private nameTable: Buffer | undefined;
+
+  constructor(private readonly file: ElfFile) {
+    const { shoff, shnum, shentsize, shstrndx } = file.header;
+    this.count = shoff === 0 ? 0 : shnum || file.sectionZero().size;
+    this.entrySize = shentsize;
+    this.bytes = file.table("section table", SHDR, shoff, this.count, shentsize);
+    this.namesIndex = this.count === 0 ? 0 : shstrndx === SHN_XINDEX ? file.sectionZero().link : shstrndx;
+  }
+
+  get(index: number, field: keyof SectionHeader): number {
+    return this.file.encoding.get(this.bytes, index * this.entrySize, SHDR.fields[field]);
+  }
+
+  header(index: number): SectionHeader {
+    return this.file.encoding.decode(SHDR, this.bytes, index * this.entrySize);
+  }
+
+  /** The header of the string table that `index` names. */
+  stringTable(index: number, what: string): SectionHeader {
+    if (index > 0 && index < this.count && this.get(index, "type") === SHT.STRTAB) return this.header(index);
+    throw this.file.source.damaged(this.file.header.shoff, `${what} is section ${index}, which is no string table`);
+  }
+
+  /** The section name table, whole. */
+  names(): Buffer {
+    if (this.nameTable) return this.nameTable;
+    const { offset, size } = this.stringTable(this.namesIndex, "the section name table");
+    return (this.nameTable = this.file.source.read(offset, size, "section name table"));
+  }
+
+  private nameStart(index: number): number {
+    const start = this.get(index, "name");
+    if (start < this.names().length) return start;
+    const at = this.file.header.shoff + index * this.entrySize;
+    throw this.file.source.damaged(at, `the name of section ${index} is outside the section name table`);
+  }
+
+  /** Whether a section's name starts with `prefix`, which may end in NUL to match a whole name. */
+  nameStarts(index: number, prefix: string): boolean {
+    const [start, names] = [this.nameStart(index), this.names()];
+    for (let at = 0; at < prefix.length; at++) if (names[start + at] !== prefix.charCodeAt(at)) return false;
+    return true;
+  }
+
+  name(index: number): string {
+    const start = this.nameStart(index);
+    const name = this.names().subarray(start, start + LIMITS.nameBytes);
+    return decodeText(name.subarray(0, name.includes(0) ? name.indexOf(0) : undefined));
+  }
+}
+
+export function hasBytes(type: number): boolean {
+  return type !== SHT.NOBITS && type !== SHT.NULL;
+}

@@ -1,0 +1,145 @@
+import { decodeText } from "../../bytes/text.js";
+import type { Collector } from "../../records/collector.js";
+import { unmarkedKind } from "../../records/marker.js";
+import type { FileType } from "../../records/model.js";
+import { defaultLibrary } from "../directives.js";
+import { dynamicEntries, dynamicStrings, type DynamicEntry } from "./dynamic.js";
+import { DT, ElfFile, ET, hasBytes, PT, SectionTable, SHF, SHT, type ProgramHeader } from "./layout.js";
+import { notesIn, readNote } from "./notes.js";
+
+export const COMMENT = ".comment";
+
+export function readElf(found: Collector): void {
+  const file = new ElfFile(found.source);
+  found.machine = file.machine;
+  let segments: ProgramHeader[] = [];
+  found.attempt(() => (segments = file.segments()));
+  found.type = fileType(file, segments);
+
+  let described = false;
+  found.attempt(() => {
+    const table = new SectionTable(file);
+    described = table.count > 1;
+    if (described) readSections(found, file, table);
+  });
+  // The sections come first, because a separate debug file keeps program headers for bytes that it has not got.
+  if (!described) readSegments(found, file, segments);
+}
+
+function fileType(file: ElfFile, segments: ProgramHeader[]): FileType {
+  const { type } = file.header;
+  if (type !== ET.DYN) return type === ET.REL ? "object" : type === ET.EXEC ? "executable" : "other";
+  return segments.some((segment) => segment.type === PT.INTERP) ? "executable" : "shared";
+}
+
+function readSections(found: Collector, file: ElfFile, table: SectionTable): void {
+  const text = found.wantsText();
+  const notes = text || found.wants("other");
+  const wanted = new Map<number, boolean>([
+    [SHT.NOTE, notes],
+    [SHT.DYNAMIC, found.wants("import")],
+    [SHT.LLVM_DEPENDENT_LIBRARIES, found.wants("lib")],
+    [SHT.LLVM_LINKER_OPTIONS, found.wantsDirectives()],
+  ]);
+  // A file with no section names cannot say which section is .comment.
+  table.names();
+  for (let index = 1; index < table.count; index++) {
+    const type = table.get(index, "type");
+    const size = table.get(index, "size");
+    if (!hasBytes(type) || size === 0) continue;
+    const offset = table.get(index, "offset");
+    if (!found.inside(offset, size, () => `section ${index}`)) continue;
+    if (!(wanted.get(type) ?? (text && table.nameStarts(index, `${COMMENT}\0`)))) continue;
+    found.attempt(() => readSection(found, file, table, index));
+  }
+}
+
+function readSection(found: Collector, file: ElfFile, table: SectionTable, index: number): void {
+  const [type, flags] = [table.get(index, "type"), table.get(index, "flags")];
+  const [offset, size] = [table.get(index, "offset"), table.get(index, "size")];
+  const name = table.name(index);
+  const loaded = (flags & SHF.ALLOC) !== 0;
+  found.spend(offset, name.length);
+  if (flags & SHF.COMPRESSED) {
+    found.opaque(`section ${name} is compressed`, offset);
+  } else if (type === SHT.NOTE) {
+    for (const note of notesIn(file.source, file.encoding, offset, size, table.get(index, "addralign"))) {
+      readNote(found, file.encoding, note, name, loaded);
+    }
+  } else if (type === SHT.DYNAMIC) {
+    found.spend(offset, size);
+    const strings = (): Extent => table.stringTable(table.get(index, "link"), "the dynamic string table");
+    readNeeded(found, dynamicEntries(file, offset, size), strings);
+  } else if (type === SHT.LLVM_LINKER_OPTIONS) {
+    readLinkerOptions(found, name, offset, found.read(offset, size, `section ${name}`));
+  } else {
+    found.addStrings(name, offset, size, loaded, type === SHT.LLVM_DEPENDENT_LIBRARIES ? () => "lib" : unmarkedKind);
+  }
+}
+
+/** One pair of a `.linker-options` section, by offsets into it. */
+export interface OptionPair {
+  start: number;
+  value: number;
+  /** Where the value's NUL is; -1 if the pair is cut short. */
+  end: number;
+}
+
+export function* optionPairs(bytes: Buffer): Generator<OptionPair> {
+  for (let start = 0; start < bytes.length;) {
+    const value = bytes.indexOf(0, start) + 1;
+    const end = value === 0 ? -1 : bytes.indexOf(0, value);
+    yield { start, value, end };
+    if (end < 0) return;
+    start = end + 1;
+  }
+}
+
+function readLinkerOptions(found: Collector, container: string, offset: number, bytes: Buffer): void {
+  for (const { start, value, end } of optionPairs(bytes)) {
+    if (end < 0) throw found.source.damaged(offset + start, `${container} ends inside a pair of strings`);
+    const [key, argument] = [decodeText(bytes.subarray(start, value - 1)), decodeText(bytes.subarray(value, end))];
+    const option =
+      key === "export" || key === "include" ? `/${key.toUpperCase()}:${argument}` : `${key} ${argument}`.trim();
+    const library = defaultLibrary(option);
+    found.add(library ? "lib" : "linker", container, offset + start, bytes.subarray(start, end), {
+      text: library ?? option,
+    });
+  }
+}
+
+interface Extent {
+  offset: number;
+  size: number;
+}
+
+function readNeeded(found: Collector, entries: DynamicEntry[], findStrings: () => Extent): void {
+  let strings: Extent | undefined;
+  for (const { tag, value } of entries) {
+    if (tag !== DT.NEEDED) continue;
+    strings ??= findStrings();
+    if (value >= strings.size)
+      throw found.source.damaged(strings.offset, "a DT_NEEDED name is outside its string table");
+    const name = found.source.name(strings.offset + value, "a DT_NEEDED name");
+    found.spend(strings.offset + value, name.length);
+    found.add("import", "DT_NEEDED", strings.offset + value, name, { loaded: true });
+  }
+}
+
+function readSegments(found: Collector, file: ElfFile, segments: ProgramHeader[]): void {
+  let dynamic: ProgramHeader | undefined;
+  segments.forEach((segment, index) => {
+    const { type, offset, filesz, align } = segment;
+    if (type === PT.NULL || filesz === 0 || !found.inside(offset, filesz, () => `segment ${index}`)) return;
+    if (type === PT.DYNAMIC) dynamic = segment;
+    if (type !== PT.NOTE) return;
+    found.attempt(() => {
+      for (const note of notesIn(file.source, file.encoding, offset, filesz, align)) {
+        readNote(found, file.encoding, note, "PT_NOTE", segment.memsz > 0);
+      }
+    });
+  });
+  if (!dynamic || !found.wants("import")) return;
+  const entries = dynamicEntries(file, dynamic.offset, dynamic.filesz);
+  readNeeded(found, entries, () => dynamicStrings(file, segments, entries));
+}
