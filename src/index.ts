@@ -16,3 +16,6 @@ export { filterText, type FilterOptions, type Verdict } from "./directives/filte
 export { parseLinkerOption, type ExportOption, type LinkerOption, type SectionOption } from "./directives/grammar.js";
 export { splitDirectives } from "./directives/tokenizer.js";
 export { inspect, inspectPaths, type InspectOptions, type InspectPathsOptions } from "./files/inspect.js";
+export { formatDiagnostic, type Diagnostic, type SourcePlace } from "./source/diagnostics.js";
+export { findPragmas, type PragmaOptions, type PragmaReport } from "./source/pragmas.js";
+export type { Pragma } from "./source/preprocessor.js";

@@ -1,0 +1,8 @@
+#pragma once
+
+#define VERSION_MAJOR 2
+#define VERSION_MINOR 7
+
+#define STRINGIZE_(x) #x
+#define STRINGIZE(x) STRINGIZE_(x)
+#define VERSION STRINGIZE(VERSION_MAJOR) "." STRINGIZE(VERSION_MINOR)

@@ -1,0 +1,247 @@
+// Macro expansion. Replacements wait on a stack and are read again from there, so that a long chain of macros
+// needs no recursion. Only the expansion of arguments recurses, to a fixed depth.
+import { excerpt, type Report } from "./diagnostics.js";
+import { Lexer, makeToken, type Token } from "./lexer.js";
+import { within } from "./limits.js";
+import { quoted } from "./literals.js";
+import { parseDefinition, type Macro, type MacroBody } from "./macros.js";
+
+/** What all expansions of one source share: the macros, and the count of work that stops a runaway. */
+export class Scope {
+  private current = 0;
+  private total = 0;
+
+  constructor(
+    readonly lookup: (name: string) => Macro | undefined,
+    readonly report: Report,
+  ) {}
+
+  /** Starts the count for one directive, or for one macro named in the text. */
+  begin(): void {
+    this.current = 0;
+  }
+
+  spend(tokens: number): void {
+    within("expansionTokens", (this.current += tokens));
+    within("totalTokens", (this.total += tokens));
+  }
+
+  /** Text that is built or read again counts as a token for every four characters. */
+  spendText(text: string): void {
+    this.spend(1 + (text.length >> 2));
+  }
+}
+
+interface Replacement {
+  macro: Macro;
+  tokens: readonly Token[];
+  index: number;
+}
+
+interface Call {
+  body: MacroBody;
+  given: Token[][];
+  expanded: (Token[] | undefined)[];
+}
+
+const spaced = (token: Token, space: boolean): Token =>
+  token.space === space ? token : makeToken(token.type, token.text, space, token.painted);
+const painted = (token: Token): Token => makeToken(token.type, token.text, token.space, true);
+
+export class Expander {
+  private readonly stack: Replacement[] = [];
+  private putBack: Token | undefined;
+  /** The white space before a macro's name goes to the next token that comes out. */
+  private space = false;
+
+  constructor(
+    private readonly scope: Scope,
+    /** `fresh` says that the token is not wanted as part of an expansion under way. */
+    private readonly source: (fresh: boolean) => Token | undefined,
+    private readonly depth = 0,
+  ) {
+    within("nesting", depth);
+  }
+
+  static over(scope: Scope, tokens: readonly Token[], depth = 0): Expander {
+    let index = 0;
+    return new Expander(scope, () => tokens[index++], depth);
+  }
+
+  /** The next token, not expanded. */
+  raw(fresh = false): Token | undefined {
+    const { putBack, stack } = this;
+    this.putBack = undefined;
+    if (putBack) return putBack;
+    while (stack.length > 0) {
+      const top = stack[stack.length - 1] as Replacement;
+      if (top.index < top.tokens.length) return top.tokens[top.index++];
+      top.macro.busy = false;
+      stack.pop();
+    }
+    return this.source(fresh);
+  }
+
+  /** The next token that is no macro. */
+  next(fresh = false): Token | undefined {
+    for (;;) {
+      let token = this.raw(fresh);
+      if (!token) return undefined;
+      const macro = token.type === "name" && !token.painted ? this.scope.lookup(token.text) : undefined;
+      if (macro?.busy) {
+        token = painted(token);
+      } else if (macro?.builtin) {
+        token = spaced(macro.builtin(), token.space);
+        this.scope.spendText(token.text);
+      } else if (macro && this.enter(token, macro)) {
+        continue;
+      }
+      if (this.space) token = spaced(token, true);
+      this.space = false;
+      return token;
+    }
+  }
+
+  rest(): Token[] {
+    const tokens: Token[] = [];
+    for (let token = this.next(); token; token = this.next()) tokens.push(token);
+    return tokens;
+  }
+
+  /** False if the name of a function-like macro is not a call of it. */
+  private enter(name: Token, macro: Macro): boolean {
+    if (!macro.body) {
+      macro.body = parseDefinition(macro.definition);
+      this.scope.spend(4 * macro.body.tokens.length);
+    }
+    const call: Call = { body: macro.body, given: [], expanded: [] };
+    if (call.body.parameters) {
+      const next = this.raw();
+      if (next?.text !== "(") {
+        this.putBack = next;
+        return false;
+      }
+      const problem = this.readArguments(call);
+      if (problem) {
+        this.scope.report("warning", `the call of macro '${excerpt(name.text)}' ${problem}, and is passed over`);
+        return false;
+      }
+    }
+    this.stack.push({ macro, tokens: this.substitute(call, 0, call.body.tokens.length), index: 0 });
+    macro.busy = true;
+    this.space ||= name.space;
+    return true;
+  }
+
+  /** Returns what is wrong with them. */
+  private readArguments({ body: { arity, variadic }, given }: Call): string | undefined {
+    let argument: Token[] = [];
+    given.push(argument);
+    for (let depth = 0; ;) {
+      const token = this.raw();
+      if (!token) return "is never closed";
+      this.scope.spend(1);
+      if (token.text === "(") depth++;
+      else if (token.text === ")" && depth-- === 0) break;
+      if (token.text === "," && depth === 0 && !(variadic && given.length === arity)) given.push((argument = []));
+      else argument.push(token.type === "name" && this.scope.lookup(token.text)?.busy ? painted(token) : token);
+    }
+    const count = arity === 0 && given.length === 1 && argument.length === 0 ? 0 : given.length;
+    return count === arity || (variadic && count === arity - 1) ? undefined : `has ${count} arguments for ${arity}`;
+  }
+
+  private expandedArgument(call: Call, index: number): Token[] {
+    return (call.expanded[index] ??= Expander.over(this.scope, call.given[index] ?? [], this.depth + 1).rest());
+  }
+
+  /** The tokens of the body in `[from, to)`, with arguments put in and `#` and `##` applied. */
+  private substitute(call: Call, from: number, to: number): Token[] {
+    const { tokens, parameters, variadic, arity } = call.body;
+    const result: Token[] = [];
+    const isOption = (index: number): boolean =>
+      variadic && from === 0 && tokens[index]?.text === "__VA_OPT__" && tokens[index + 1]?.text === "(";
+    let [pasting, leftIsEmpty, space] = [false, false, false];
+    this.scope.spend(1);
+
+    for (let index = from; index < to; index++) {
+      const token = tokens[index] as Token;
+      if (token.text === "##" && index > from && index < to - 1) {
+        this.scope.spend(1);
+        pasting = true;
+        continue;
+      }
+      const stringizing = token.text === "#" && (parameters?.has(tokens[index + 1]?.text ?? "") || isOption(index + 1));
+      if (stringizing) index++;
+      const parameter = parameters?.get((tokens[index] as Token).text);
+      let piece: readonly Token[] = [token];
+      if (isOption(index)) {
+        const end = closingParenthesis(tokens, index + 1);
+        this.scope.spend(end - index);
+        piece = this.expandedArgument(call, arity - 1).length > 0 ? this.substitute(call, index + 2, end) : [];
+        index = end;
+      } else if (parameter !== undefined) {
+        const asWritten = stringizing || pasting || tokens[index + 1]?.text === "##";
+        piece = asWritten ? (call.given[parameter] ?? []) : this.expandedArgument(call, parameter);
+      }
+      if (stringizing) piece = [this.stringize(piece)];
+      this.scope.spend(piece.length || 1);
+
+      const [first] = piece;
+      if (!pasting) space ||= token.space && index > from;
+      if (pasting && variadic && parameter === arity - 1 && !stringizing && tokens[index - 2]?.text === ",") {
+        // GNU's `, ## __VA_ARGS__` pastes nothing, and drops the comma if the arguments are left out.
+        if (first) result.push(first);
+        else if (call.given.length < arity || arity === 1) result.pop();
+      } else if (first && pasting && !leftIsEmpty && result.length > 0) {
+        result.push(...this.paste(result.pop() as Token, first));
+      } else if (first) {
+        result.push(spaced(first, space));
+      }
+      for (let rest = 1; rest < piece.length; rest++) result.push(piece[rest] as Token);
+      if (first) space = false;
+      leftIsEmpty = !first && (leftIsEmpty || !pasting);
+      pasting = false;
+    }
+    return result;
+  }
+
+  private stringize(tokens: readonly Token[]): Token {
+    let text = "";
+    for (const token of tokens) {
+      this.scope.spendText(token.text);
+      if (token.space && text !== "") text += " ";
+      text += token.type === "string" || token.type === "char" ? quoted(token.text).slice(1, -1) : token.text;
+    }
+    return makeToken("string", `"${text}"`);
+  }
+
+  /** Two tokens that do not make one stay apart, as with Microsoft's compiler, where `"a" ## "b"` is common. */
+  private paste(left: Token, right: Token): Token[] {
+    const text = left.text + right.text;
+    this.scope.spendText(text);
+    const joined = Lexer.of(text).nextInLine();
+    return joined?.text.length === text.length ? [spaced(joined, left.space)] : [left, spaced(right, false)];
+  }
+}
+
+function closingParenthesis(tokens: readonly Token[], opening: number): number {
+  let depth = 0;
+  for (let index = opening; index < tokens.length; index++) {
+    const { text } = tokens[index] as Token;
+    if (text === "(") depth++;
+    else if (text === ")" && --depth === 0) return index;
+  }
+  return tokens.length;
+}
+
+/** The tokens inside the parentheses that follow, once the `(` has been read. Undefined if they never close. */
+export function readToClosing(scope: Scope, next: () => Token | undefined): Token[] | undefined {
+  const tokens: Token[] = [];
+  for (let depth = 0, token = next(); token; token = next()) {
+    if (token.text === "(") depth++;
+    else if (token.text === ")" && depth-- === 0) return tokens;
+    scope.spend(1);
+    tokens.push(token);
+  }
+  return undefined;
+}
