@@ -11,7 +11,9 @@ const commands = Object.keys(JSON.parse(readFileSync("bin/commands.json", "utf8"
 const [cli] = await Promise.all([
   build({
     ...shared,
-    entryPoints: [...commands, "help"].map((name) => `src/cli/${name}.ts`).filter(existsSync),
+    entryPoints: [...commands, "help", "strings-formats"].map((name) => `src/cli/${name}.ts`).filter(existsSync),
+    // `strings` loads this bundle only when it needs the format readers.
+    external: ["./strings-formats.cjs"],
     outdir: "dist/cli",
     outExtension: { ".js": ".cjs" },
     format: "cjs",

@@ -3,11 +3,24 @@ import { readFileSync } from "node:fs";
 
 const { version } = JSON.parse(readFileSync(new URL("package.json", import.meta.url), "utf8"));
 
+/** Assembles a WebAssembly text file into a JavaScript module whose default export is the binary in base64. */
+export async function assemble(path) {
+  const { default: loadWabt } = await import("wabt");
+  const module = (await loadWabt()).parseWat(path, readFileSync(path, "utf8"), { simd: true });
+  module.validate();
+  return `export default "${Buffer.from(module.toBinary({}).buffer).toString("base64")}";`;
+}
+
+const wat = {
+  name: "wat",
+  setup: (build) => build.onLoad({ filter: /\.wat$/ }, async ({ path }) => ({ contents: await assemble(path) })),
+};
+
 export const shared = {
   bundle: true,
   platform: "node",
   target: "node20",
   logLevel: "warning",
   define: { OBJCOMMENT_VERSION: JSON.stringify(version) },
-  plugins: [],
+  plugins: [wat],
 };

@@ -1,8 +1,9 @@
 import { defineConfig } from "vitest/config";
-import { shared } from "./esbuild.config.js";
+import { assemble, shared } from "./esbuild.config.js";
 
 export default defineConfig({
   define: shared.define,
+  plugins: [{ name: "wat", load: (path) => (path.endsWith(".wat") ? assemble(path) : null) }],
   test: {
     include: ["test/**/*.test.ts"],
     globalSetup: "test/support/global-setup.ts",

@@ -19,3 +19,14 @@ export { inspect, inspectPaths, type InspectOptions, type InspectPathsOptions } 
 export { formatDiagnostic, type Diagnostic, type SourcePlace } from "./source/diagnostics.js";
 export { findPragmas, type PragmaOptions, type PragmaReport } from "./source/pragmas.js";
 export type { Pragma } from "./source/preprocessor.js";
+export {
+  findStrings,
+  streamStrings,
+  strings,
+  type FindStringsOptions,
+  type StreamStringsOptions,
+  type StringsOptions,
+} from "./strings/api.js";
+export type { FoundString } from "./strings/found.js";
+export type { PrintOptions, ScanOptions } from "./strings/options.js";
+export type { StringPlace } from "./strings/places.js";

@@ -1,0 +1,74 @@
+// Input is scanned through a window of fixed size. A scanner reports the strings in it as positions, and keeps the
+// bytes at its end that it cannot judge yet. A string longer than the window comes in pieces, so memory never grows.
+
+/** How much is read at a time: small enough to stay in the second-level cache through every pass. */
+export const READ_SIZE = 1 << 18;
+
+/** The longest label: more than any system allows in a path. */
+export const MOST_LABEL_BYTES = 1 << 17;
+
+/** A run is this many numbers: its start and end in the window, and its `Form`. */
+export const RUN = 3;
+
+/** The strings in one window. It is valid until the scanner is next used. */
+export interface Batch {
+  bytes: Buffer;
+  /** The offset in the input of `bytes[0]`. */
+  base: number;
+  runs: Int32Array;
+  /** How many numbers of `runs` are in use. */
+  length: number;
+  /** The first run goes on from the batch before. */
+  continued: boolean;
+  /** The last run goes on in a later batch. */
+  unfinished: boolean;
+}
+
+export abstract class Scanner {
+  protected base = 0;
+  protected filled = 0;
+  /** How many bytes at the start of the window are done with. */
+  protected spent = 0;
+  /** A string was begun and is not finished. */
+  protected open = false;
+
+  constructor(protected readonly bytes: Buffer) {}
+
+  /** Begins a new input, or a section, whose first byte has this offset. */
+  start(offset: number): void {
+    this.base = offset;
+    this.filled = this.spent = 0;
+    this.open = false;
+  }
+
+  /** Where the next bytes of input go. */
+  room(): Buffer {
+    this.bytes.copyWithin(0, this.spent, this.filled);
+    this.base += this.spent;
+    this.filled -= this.spent;
+    this.spent = 0;
+    return this.bytes.subarray(this.filled, this.filled + READ_SIZE);
+  }
+
+  /** Scans after `count` bytes were put in `room()`. A count of 0 is the end of the input. */
+  take(count: number): Batch {
+    this.filled += count;
+    return this.scan(count === 0);
+  }
+
+  protected abstract scan(last: boolean): Batch;
+
+  protected batch(runs: Int32Array, length: number, unfinished: boolean): Batch {
+    const continued = this.open;
+    if (length > 0) this.open = unfinished;
+    return { bytes: this.bytes, base: this.base, runs, length, continued, unfinished };
+  }
+}
+
+/** Turns batches into the bytes that are printed. */
+export interface Printer {
+  /** Sets what each string starts with, such as the name of its file. */
+  setLabel(label: Uint8Array): void;
+  /** Each piece is valid until the next is asked for. */
+  print(batch: Batch): Iterable<Buffer>;
+}
