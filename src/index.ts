@@ -30,3 +30,15 @@ export {
 export type { FoundString } from "./strings/found.js";
 export type { PrintOptions, ScanOptions } from "./strings/options.js";
 export type { StringPlace } from "./strings/places.js";
+export type { EditOptions, EditResult } from "./files/apply.js";
+export { add, remove, type AddOptions, type RemoveOptions } from "./files/edit.js";
+export { emit, type EmitOptions, type EmitResult } from "./files/emit.js";
+export {
+  clean,
+  filter,
+  type CleanOptions,
+  type FileVerdict,
+  type FilterFileOptions,
+  type FilterReport,
+} from "./files/filter.js";
+export { verify, type VerifyCheck, type VerifyOptions, type VerifyResult } from "./files/verify.js";

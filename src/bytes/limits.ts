@@ -24,6 +24,8 @@ export const LIMITS = {
   omfRecords: 500_000,
   /** Entries in the resource tree of a PE image. */
   resources: 200_000,
+  /** Bytes of resources in a PE image whose version is written. */
+  resourceBytes: 256 << 20,
 } as const;
 
 export function checkLimit(what: string, value: number, limit: number, offset?: number): void {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { at, placeName, usage } from "../bytes/errors.js";
 import { count, decodeTextFile, hasUtf8Bom, safeJson, utf16Order } from "../bytes/text.js";
-import { inspectPaths, parseKinds } from "../files/inspect.js";
+import { inspectPaths, ownProblem, parseKinds } from "../files/inspect.js";
 import type { FilePath } from "../files/open.js";
 import { narrowPath } from "../files/walk.js";
 import { RECORD_KINDS, type FileReport } from "../records/model.js";
@@ -71,12 +71,8 @@ export function main(args: string[]): Promise<number> {
       }
       if (report.complete) continue;
       status = FAILED;
-      // One line a file or member. A library's count of its incomplete members only repeats their own lines.
-      const [first = "", ...rest] = report.problems;
-      if (report.members !== undefined && first.endsWith("could not be read in full")) continue;
-      message(
-        `${placeName(report.path, report.member)}: ${first}${rest.length > 0 ? ` (and ${rest.length} more)` : ""}`,
-      );
+      const problem = ownProblem(report);
+      if (problem !== undefined) message(`${placeName(report.path, report.member)}: ${problem}`);
     }
     listing?.print();
     if (skipped > 0)

@@ -72,6 +72,14 @@ function memberReport(path: string, { name, source }: Member, kinds: Kinds): Fil
   }
 }
 
+const MEMBERS_INCOMPLETE = "could not be read in full";
+
+/** Why a report is incomplete, on one line. Undefined for a library whose only fault is in members that report it. */
+export function ownProblem({ problems: [first, ...rest], members }: FileReport): string | undefined {
+  if (members !== undefined && first?.endsWith(MEMBERS_INCOMPLETE)) return undefined;
+  return rest.length > 0 ? `${first} (and ${rest.length} more)` : first;
+}
+
 const worthListing = (report: FileReport): boolean => report.records.length > 0 || !report.complete;
 
 /** How many records of a library's members are held back while its own report, which comes first, is worked out. */
@@ -109,7 +117,7 @@ function* libraryReports(path: string, source: Source, format: Format, kinds: Ki
     else tally((cut = failure(path, error.member, error)));
   }
   if (gravest) {
-    const reason = `${count(incomplete, "member")} could not be read in full`;
+    const reason = `${count(incomplete, "member")} ${MEMBERS_INCOMPLETE}`;
     library.problem(new ObjcommentError(gravest.cause, reason, { offset: gravest.offset ?? undefined }));
   }
   library.machine = machines.size === 1 ? ([...machines][0] ?? null) : null;

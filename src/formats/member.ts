@@ -1,3 +1,4 @@
+import type { LazyPlan } from "../bytes/plan.js";
 import type { Source } from "../bytes/source.js";
 
 /** A member of a library. */
@@ -7,4 +8,14 @@ export interface Member {
   start: number;
   /** Undefined in a thin archive, where `name` is the path of the file that holds it. */
   source: Source | undefined;
+}
+
+/** The new contents of a member, or undefined to keep it. */
+export type MemberEditor = (member: Member & { source: Source }) => LazyPlan | undefined;
+
+/** Whether `--member` names this member. Microsoft's librarians store a path, and their names have no letter case. */
+export function memberIs(name: string, wanted: string): boolean {
+  if (name === wanted) return true;
+  const fold = (text: string): string => (/\.o$/.test(name) ? text : text.toLowerCase()).replaceAll("\\", "/");
+  return `/${fold(name)}`.endsWith(`/${fold(wanted)}`);
 }

@@ -47,3 +47,33 @@ export function appVersions(records: readonly CommentRecord[]): (AppVersion & { 
 export function stampText({ name, version }: AppVersion): string {
   return `@(#)${[name, version].filter(Boolean).join(" ")}`;
 }
+
+/** The four numbers that a version starts with: `1.2.3-rc.1+abc` gives 1.2.3.0. Undefined if it starts with none. */
+export function versionNumbers(version: string): number[] | undefined {
+  const numbers = /^\s*v?(\d+(?:\.\d+){1,3}|\d+\b)/i.exec(version)?.[1]?.split(".").map(Number);
+  return numbers && [...numbers, 0, 0, 0].slice(0, 4);
+}
+
+/** The strings that a version resource gets. */
+export function versionStrings({ name, version }: AppVersion): Record<string, string> {
+  return {
+    ...(name === undefined ? {} : { ProductName: name }),
+    ...(version === undefined ? {} : { FileVersion: version, ProductVersion: version }),
+  };
+}
+
+/** Whether the file says what writing `app` would make it say, in every language and note. */
+export function holdsVersion(records: readonly CommentRecord[], app: AppVersion): boolean {
+  const { name, version } = app;
+  const found = appVersions(records);
+  const agree = found.every((each) => (name ?? each.name) === each.name && (version ?? each.version) === each.version);
+  const fields = records.filter(({ type }) => type === VERSIONINFO).map(({ text }) => text);
+  const wanted = versionStrings(app);
+  if (version !== undefined)
+    wanted.FILEVERSION = wanted.PRODUCTVERSION = (versionNumbers(version) ?? [0, 0, 0, 0]).join(".");
+  const hasField = ([key, value]: [string, string]): boolean => {
+    const values = fields.filter((field) => field.startsWith(`${key}=`));
+    return values.length > 0 && values.every((field) => field === `${key}=${value}`);
+  };
+  return found.length > 0 && agree && (fields.length === 0 || Object.entries(wanted).every(hasField));
+}

@@ -178,6 +178,17 @@ export class CoffFile {
       yield [this.source.read(offset, Math.min(step, this.stringTable - offset), "symbol table"), offset];
     }
   }
+
+  /** The value field of the absolute symbol with an eight-character name, and where it is. */
+  absoluteSymbol(name: string): { bytes: Buffer; offset: number } | undefined {
+    for (const [symbols, offset] of this.symbolChunks()) {
+      for (let at = symbols.indexOf(name); at >= 0; at = symbols.indexOf(name, at + 1)) {
+        if (at % this.symbolSize !== 0 || symbols.readIntLE(at + 12, this.form.width) !== SYM_ABSOLUTE) continue;
+        return { bytes: symbols.subarray(at + 8, at + 12), offset: offset + at + 8 };
+      }
+    }
+    return undefined;
+  }
 }
 
 /** Short import members, bigobj and /GL objects all start 00 00 FF FF. Version and class ID tell them apart. */

@@ -1,14 +1,6 @@
 import type { Collector } from "../../records/collector.js";
 import { readDirectives } from "../directives.js";
-import {
-  CoffFile,
-  coffFlavour,
-  LINE_NUMBER_SIZE,
-  machineName,
-  RELOCATION_SIZE,
-  SECTION,
-  SYM_ABSOLUTE,
-} from "./layout.js";
+import { CoffFile, coffFlavour, LINE_NUMBER_SIZE, machineName, RELOCATION_SIZE, SECTION } from "./layout.js";
 import { DRECTVE, isLoaded, TEXT_SECTIONS } from "./placement.js";
 import { describeTool } from "./tools.js";
 
@@ -110,12 +102,8 @@ function readObject(found: Collector, file: CoffFile): void {
 }
 
 function readCompId(found: Collector, file: CoffFile, origin: number): void {
-  for (const [symbols, offset] of file.symbolChunks()) {
-    for (let at = symbols.indexOf("@comp.id"); at >= 0; at = symbols.indexOf("@comp.id", at + 1)) {
-      if (at % file.symbolSize !== 0 || symbols.readIntLE(at + 12, file.form.width) !== SYM_ABSOLUTE) continue;
-      const value = symbols.subarray(at + 8, at + 12);
-      const details = { type: COMP_ID, binary: true, text: describeTool(value.readUInt32LE(0)) };
-      return found.add("compiler", "@comp.id", origin + offset + at + 8, value, details);
-    }
-  }
+  const value = file.absoluteSymbol("@comp.id");
+  if (!value) return;
+  const details = { type: COMP_ID, binary: true, text: describeTool(value.bytes.readUInt32LE(0)) };
+  found.add("compiler", "@comp.id", origin + value.offset, value.bytes, details);
 }

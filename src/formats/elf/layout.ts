@@ -1,6 +1,6 @@
 // The ELF header, section headers and program headers (gABI, chapters 4 and 5). Tables of field offsets let one
 // body of code serve both widths and both byte orders.
-import { hex } from "../../bytes/errors.js";
+import { hex, refused } from "../../bytes/errors.js";
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
 import type { Source } from "../../bytes/source.js";
 import { decodeText } from "../../bytes/text.js";
@@ -21,7 +21,7 @@ export const PT = {
   NULL: 0, LOAD: 1, DYNAMIC: 2, INTERP: 3, NOTE: 4, PHDR: 6, TLS: 7, GNU_EH_FRAME: 0x6474e550,
 } as const;
 export const PF = { X: 1, W: 2, R: 4 } as const;
-export const DT = { NULL: 0, NEEDED: 1, STRTAB: 5, STRSZ: 10, FLAGS_1: 0x6ffffffb } as const;
+export const DT = { NULL: 0, NEEDED: 1, STRTAB: 5, STRSZ: 10, SONAME: 14 } as const;
 export const SHN_LORESERVE = 0xff00;
 /** In e_shstrndx and e_phnum: the real value is in section 0. */
 export const SHN_XINDEX = 0xffff;
@@ -40,9 +40,10 @@ export type Values<S> = S extends Struct<infer Name> ? Record<Name, number> : ne
 
 // prettier-ignore
 export const EHDR = struct([52, 64], {
-  type: [16, 2, 16, 2], machine: [18, 2, 18, 2], version: [20, 4, 20, 4], phoff: [28, 4, 32, 8], shoff: [32, 4, 40, 8],
-  flags: [36, 4, 48, 4], ehsize: [40, 2, 52, 2], phentsize: [42, 2, 54, 2], phnum: [44, 2, 56, 2],
-  shentsize: [46, 2, 58, 2], shnum: [48, 2, 60, 2], shstrndx: [50, 2, 62, 2],
+  type: [16, 2, 16, 2], machine: [18, 2, 18, 2], version: [20, 4, 20, 4], entry: [24, 4, 24, 8],
+  phoff: [28, 4, 32, 8], shoff: [32, 4, 40, 8], flags: [36, 4, 48, 4], ehsize: [40, 2, 52, 2],
+  phentsize: [42, 2, 54, 2], phnum: [44, 2, 56, 2], shentsize: [46, 2, 58, 2], shnum: [48, 2, 60, 2],
+  shstrndx: [50, 2, 62, 2],
 });
 // prettier-ignore
 export const SHDR = struct([40, 64], {
@@ -90,6 +91,24 @@ export class Encoding {
     const values = {} as Record<Name, number>;
     for (const name in layout.fields) values[name] = this.get(bytes, base, layout.fields[name]);
     return values;
+  }
+
+  /** Stores the given fields in a structure, or in a new one. */
+  encode<Name extends string>(
+    layout: Struct<Name>,
+    values: Partial<Record<Name, number>>,
+    bytes: Buffer = Buffer.alloc(this.sizeOf(layout)),
+  ): Buffer {
+    for (const [name, value] of Object.entries(values) as [Name, number][]) {
+      const field = layout.fields[name];
+      const [at, size] = this.is64 ? [field[2], field[3]] : field;
+      if (!Number.isSafeInteger(value) || value < 0 || value >= 2 ** (size * 8)) {
+        throw refused(`the ELF field ${name} cannot hold ${hex(value)}`);
+      }
+      if (size === 8) bytes[this.littleEndian ? "writeBigUInt64LE" : "writeBigUInt64BE"](BigInt(value), at);
+      else bytes[this.littleEndian ? "writeUIntLE" : "writeUIntBE"](value, at, size);
+    }
+    return bytes;
   }
 }
 

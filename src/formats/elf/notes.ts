@@ -52,6 +52,18 @@ export function* notesIn(
   }
 }
 
+/** `name` has its NUL. */
+export function encodeNote(
+  encoding: Encoding,
+  type: number,
+  name: Buffer,
+  descriptor: Buffer = Buffer.alloc(0),
+): Buffer {
+  const header = encoding.encode(NHDR, { namesz: name.length, descsz: descriptor.length, type });
+  const padded = (field: Buffer): Buffer => Buffer.concat([field], alignUp(field.length, 4));
+  return Buffer.concat([header, padded(name), padded(descriptor)]);
+}
+
 export function isPackageNote(note: Note): boolean {
   return note.type === NT_FDO_PACKAGING_METADATA && note.name.toString("latin1") === "FDO";
 }

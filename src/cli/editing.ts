@@ -1,0 +1,60 @@
+// What the commands that write files share.
+import type { Command } from "commander";
+import { ObjcommentError, usage } from "../bytes/errors.js";
+import type { EditResult } from "../files/apply.js";
+import { DONE, report } from "./command.js";
+import { flush, message } from "./output.js";
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+export function defineEditFlags(command: Command): Command {
+  return command
+    .option("--member <name>", "in a library, only the members of this name")
+    .option("--remove-signature", "remove a signature instead of refusing the file")
+    .option("--keep-appended", "keep appended data last in the file instead of refusing it")
+    .option("-o, --output <file>", "write here, and leave the input as it is");
+}
+
+/** Runs `job` so that an interrupt takes effect after it, when no temporary file is left. */
+export async function uninterrupted<T>(job: () => T): Promise<T> {
+  let caught: NodeJS.Signals | undefined;
+  const remember = (signal: NodeJS.Signals): void => void (caught = signal);
+  for (const signal of SIGNALS) process.on(signal, remember);
+  try {
+    return job();
+  } finally {
+    // Signals are delivered in the poll phase, which lies between these two.
+    await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+    for (const signal of SIGNALS) process.off(signal, remember);
+    if (caught) {
+      flush();
+      process.kill(process.pid, caught);
+    }
+  }
+}
+
+/** Edits each file, going on after a failure. `unchanged` is said of a single file that needed no edit. */
+export async function editEach(
+  paths: string[],
+  output: string | undefined,
+  edit: (path: string) => EditResult,
+  unchanged?: string,
+): Promise<number> {
+  if (output !== undefined && paths.length > 1) throw usage("-o takes one input file");
+  let status = DONE;
+  for (const path of paths) {
+    await uninterrupted(() => {
+      try {
+        const { changed, notes } = edit(path);
+        for (const note of notes) message(`${path}: ${note.startsWith("warning:") ? "" : "note: "}${note}`);
+        if (paths.length > 1) message(`${path}: ${changed ? "changed" : "unchanged"}`);
+        else if (!changed && unchanged) message(`${path}: ${unchanged}`);
+      } catch (error) {
+        // An error that names no file is in the request, and would only repeat.
+        if (error instanceof ObjcommentError && error.path === undefined) throw error;
+        status = Math.max(status, report(error));
+      }
+    });
+  }
+  return status;
+}

@@ -1,0 +1,63 @@
+import { usage } from "../bytes/errors.js";
+import { recordKey, toAdditions, toAppVersion } from "../formats/additions.js";
+import { glob } from "../records/glob.js";
+import {
+  WRITABLE_KINDS,
+  type CommentRecord,
+  type Format,
+  type Input,
+  type NewRecord,
+  type WritableKind,
+} from "../records/model.js";
+import { sourceTime } from "../records/times.js";
+import { applyRequest, type EditOptions, type EditResult } from "./apply.js";
+import { parseKinds } from "./inspect.js";
+
+export interface AddOptions extends EditOptions {
+  /** First remove the records of each kind given; for `linker`, those of the same option and subject. */
+  replace?: boolean | undefined;
+  /** Put new `lib` records ahead of the existing ones. */
+  first?: boolean | undefined;
+  /** Put text records where the running program has them in memory. */
+  loaded?: boolean | undefined;
+  /** The file whose last modification is the `timestamp`. By default, the input. */
+  source?: string | undefined;
+  /** Leave out a record that has no meaning in the file, and list it in `skipped`, instead of refusing the edit. */
+  skipUnsupported?: boolean | undefined;
+  /** Goes in a PE's VERSIONINFO or an ELF file's package note, and in an `exestr`. */
+  appName?: string | undefined;
+  appVersion?: string | undefined;
+}
+
+export interface RemoveOptions extends EditOptions {
+  kinds: readonly WritableKind[];
+  /** Only records whose whole text matches this shell pattern, in any letter case. */
+  match?: string | undefined;
+}
+
+/** Adds records. A path is edited in place unless `output` is given; bytes are never changed. */
+export function add(input: Input, records: readonly NewRecord[], options: AddOptions = {}): EditResult {
+  const { replace, first, loaded = false, source = input } = options;
+  const additions = toAdditions(records, loaded, () => {
+    if (typeof source !== "string") throw usage("a timestamp needs the source file whose time it is");
+    return sourceTime(source);
+  });
+  const app = toAppVersion(options.appName, options.appVersion);
+  return applyRequest(input, { additions, replace, first, loaded, app }, options);
+}
+
+/** Removes records. Finding none is no error: `changed` is then false. */
+export function remove(input: Input, options: RemoveOptions): EditResult {
+  if (!Array.isArray(options?.kinds) || options.kinds.length === 0) throw usage("say which kinds of record to remove");
+  const kinds = parseKinds(options.kinds);
+  const readOnly = kinds.find((kind) => !(WRITABLE_KINDS as readonly string[]).includes(kind));
+  if (readOnly) throw usage(`${readOnly} records are read only`);
+  const { match = "*" } = options;
+  const matches = glob(match);
+  // A linker for Windows or DOS takes `libcmt` and `libcmt.lib` for one library, so an exact name finds both.
+  const isNamed = (record: CommentRecord, format: Format): boolean =>
+    record.kind === "lib" && recordKey(format, record) === recordKey(format, { kind: "lib", text: match });
+  const removes = (record: CommentRecord, format: Format): boolean =>
+    kinds.includes(record.kind) && (matches(record.text) || isNamed(record, format));
+  return applyRequest(input, { additions: [], removes }, options);
+}

@@ -1,0 +1,75 @@
+// Checks the records that a user asks for, and says when two records are the same.
+import { ObjcommentError, usage } from "../bytes/errors.js";
+import { LIMITS } from "../bytes/limits.js";
+import { acceptOne } from "../directives/filter.js";
+import { optionKey, optionSubject, tryParseOption, upperAscii } from "../directives/grammar.js";
+import { WRITABLE_KINDS, type Format, type NewRecord, type RecordKind } from "../records/model.js";
+import { buildTime, formatTime } from "../records/times.js";
+import type { AppVersion } from "../records/versions.js";
+import type { Addition, NewOption } from "./change.js";
+
+function checkText(what: string, text: unknown): string {
+  if (typeof text !== "string") throw usage(`${what} needs a text`);
+  const size = Buffer.byteLength(text);
+  if (size > LIMITS.textBytes) {
+    throw new ObjcommentError("limit", `${what} has ${size} bytes of text, over the limit of ${LIMITS.textBytes}`);
+  }
+  if (text.includes("\0")) throw usage(`${what} cannot hold a NUL`);
+  if (/\p{Surrogate}/u.test(text)) throw usage(`${what} holds half a surrogate pair, which UTF-8 cannot store`);
+  return text;
+}
+
+function toOption(given: NewRecord, text: string): NewOption {
+  if (given.kind === "linker") {
+    const { option, parsed } = acceptOne(text);
+    if (parsed.name === "DEFAULTLIB") return { kind: "lib", text: parsed.library, option, parsed, given };
+    return { kind: "linker", text: option, option, parsed, given };
+  }
+  const option = `/DEFAULTLIB:${text}`;
+  const parsed = tryParseOption(option);
+  if (typeof parsed !== "string") return { kind: "lib", text, option, parsed, given };
+  throw new ObjcommentError("rejected", `library '${text}' is rejected: ${parsed.replace(/; write .*$/, "")}`);
+}
+
+/** `timestamp` gives the time for a `timestamp` record that has no text. */
+export function toAdditions(records: readonly NewRecord[], loaded: boolean, timestamp: () => Date): Addition[] {
+  if (!Array.isArray(records)) throw usage("the records must be a list");
+  return records.map((given: NewRecord): Addition => {
+    const { kind } = given;
+    if (!WRITABLE_KINDS.includes(kind)) {
+      throw usage(`'${kind}' cannot be written; the kinds that can are ${WRITABLE_KINDS.join(", ")}`);
+    }
+    const clock = kind === "date" ? buildTime : kind === "timestamp" ? timestamp : undefined;
+    const text = checkText(`the ${kind} record`, given.text ?? (clock && formatTime(clock())));
+    if (kind === "lib" || kind === "linker") return toOption(given, text);
+    return { kind, text, loaded: loaded || kind === "copyright", given };
+  });
+}
+
+export function toAppVersion(name: string | undefined, version: string | undefined): AppVersion | undefined {
+  for (const [what, text] of Object.entries({ name, version })) {
+    if (text === undefined) continue;
+    if (checkText(`the application's ${what}`, text).trim() === "") throw usage(`the application's ${what} is empty`);
+    // The package note's specification forbids them, escaped or not.
+    if (/[\0-\x1f\x7f]/.test(text)) throw usage(`the application's ${what} cannot hold a control character`);
+  }
+  return name === undefined && version === undefined ? undefined : { name, version };
+}
+
+interface Keyed {
+  kind: RecordKind;
+  text: string;
+}
+
+/** Equal for two records that mean the same in a file of this format. */
+export function recordKey(format: Format, { kind, text }: Keyed): string {
+  if (kind === "lib" && format !== "elf") return `lib ${upperAscii(text).replace(/\.LIB$/, "")}`;
+  const parsed = kind === "linker" ? tryParseOption(text) : text;
+  return `${kind} ${typeof parsed === "string" ? text : optionKey(parsed)}`;
+}
+
+/** Equal for two options that speak of the same thing. */
+export function subjectKey(format: Format, record: Keyed): string {
+  const parsed = record.kind === "linker" ? tryParseOption(record.text) : "";
+  return typeof parsed === "string" ? recordKey(format, record) : optionSubject(parsed);
+}

@@ -1,0 +1,62 @@
+// What a writer is asked to do, once the request has been compared with the records that the file has.
+import type { Plan } from "../bytes/plan.js";
+import type { Source } from "../bytes/source.js";
+import type { LinkerOption } from "../directives/grammar.js";
+import type { TextRecord } from "../records/marker.js";
+import type { CommentRecord, NewRecord } from "../records/model.js";
+import type { AppVersion } from "../records/versions.js";
+
+export interface NewText extends TextRecord {
+  loaded: boolean;
+  /** As it was asked for. Undefined for the `exestr` that goes with a version. */
+  given?: NewRecord;
+}
+
+export interface NewOption {
+  kind: "lib" | "linker";
+  /** The library, or the option. */
+  text: string;
+  /** The whole option, with no quoting. */
+  option: string;
+  parsed: LinkerOption;
+  given: NewRecord;
+}
+
+export type Addition = NewText | NewOption;
+
+export const isOption = (addition: Addition): addition is NewOption => "parsed" in addition;
+
+/** What the user has agreed to. */
+export interface Consent {
+  removeSignature?: boolean | undefined;
+  keepAppended?: boolean | undefined;
+}
+
+export interface Change extends Consent {
+  /** By the offset of their text in the source. */
+  removed: Map<number, CommentRecord>;
+  texts: NewText[];
+  options: NewOption[];
+  /** New libraries go ahead of the existing ones. */
+  first: boolean;
+  app: AppVersion | undefined;
+  /** Tells the user something that does not stop the edit. */
+  note(text: string): void;
+}
+
+export interface Writer {
+  /** Why an option has no meaning in this kind of file, if it has none. */
+  unsupported(option: NewOption): string | undefined;
+  /** What to tell a user who adds a record that common linkers ignore or reject. */
+  advice?(addition: Addition): string | undefined;
+  /** Whether it can hold an application's version. */
+  holdsVersion: boolean;
+  write(source: Source, change: Change): Plan;
+}
+
+export const PASS_ON = "link with 'objcomment cc', or pass the linker what 'objcomment flags' prints";
+
+export const alreadyLinked = (): string => "the file is already linked, so no linker will read it; add it to an object";
+
+export const GCC_LTO =
+  "it was compiled with GCC's -flto, and a link that recompiles it drops its records; link an object from 'objcomment emit'";

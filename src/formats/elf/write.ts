@@ -1,0 +1,137 @@
+// Decides which section of an ELF file each record goes to.
+import { refused } from "../../bytes/errors.js";
+import type { Plan } from "../../bytes/plan.js";
+import { Source } from "../../bytes/source.js";
+import { Splices } from "../../bytes/splices.js";
+import { encodeMarked } from "../../records/marker.js";
+import {
+  alreadyLinked,
+  GCC_LTO,
+  isOption,
+  PASS_ON,
+  type Addition,
+  type Change,
+  type NewOption,
+  type Writer,
+} from "../change.js";
+import { editStrings } from "../strings-edit.js";
+import { arrange } from "./arrange.js";
+import { Draft } from "./draft.js";
+import { hasBytes, SHF, SHT, SYM, type SectionHeader } from "./layout.js";
+import { editNotes } from "./notes-write.js";
+import { COMMENT, optionPairs } from "./read.js";
+import { checkNotPacked } from "./trailer.js";
+
+export const elfObjectWriter: Writer = { unsupported, advice, holdsVersion: true, write };
+export const elfProgramWriter: Writer = { unsupported: alreadyLinked, holdsVersion: true, write };
+
+function unsupported({ parsed, option }: NewOption): string | undefined {
+  if (parsed.name === "DEFAULTLIB" || parsed.name === "INCLUDE") return undefined;
+  if (parsed.name !== "EXPORT") return `/${parsed.name} has no meaning in ELF`;
+  return /[,=]/.test(option) ? "an ELF export is a plain symbol, with no other name, ordinal or attribute" : undefined;
+}
+
+function advice(addition: Addition): string | undefined {
+  if (!isOption(addition)) return undefined;
+  if (addition.kind === "lib") return `only lld obeys a lib record in ELF; with GNU ld, gold or mold, ${PASS_ON}`;
+  return `no common ELF linker acts on .linker-options; ${PASS_ON}`;
+}
+
+/** A sort of section that holds a list of records. */
+interface List {
+  name: string;
+  header: Partial<SectionHeader> & { type: number };
+  added: Buffer[];
+  edit(bytes: Buffer, origin: number, added: Buffer[]): Splices;
+}
+
+function listsFor({ removed, texts, options, first }: Change): List[] {
+  const strings = { flags: SHF.MERGE | SHF.STRINGS, addralign: 1, entsize: 1 };
+  const pairs = options.flatMap(({ parsed }) =>
+    "symbol" in parsed ? Buffer.from(`${parsed.name.toLowerCase()}\0${parsed.symbol}\0`) : [],
+  );
+  return [
+    {
+      name: COMMENT,
+      header: { type: SHT.PROGBITS, ...strings },
+      added: texts.filter(({ loaded }) => !loaded).map(encodeMarked),
+      edit: (bytes, origin, added) => editStrings(bytes, { origin, removed, added }),
+    },
+    {
+      name: ".deplibs",
+      header: { type: SHT.LLVM_DEPENDENT_LIBRARIES, ...strings },
+      added: options.filter(({ kind }) => kind === "lib").map(({ text }) => Buffer.from(`${text}\0`)),
+      edit(bytes, origin, added) {
+        const splices = editStrings(bytes, { origin, removed, added: first ? [] : added });
+        if (first && added.length > 0) splices.insert(0, Buffer.concat(added));
+        return splices;
+      },
+    },
+    {
+      name: ".linker-options",
+      header: { type: SHT.LLVM_LINKER_OPTIONS, flags: SHF.EXCLUDE, addralign: 1 },
+      added: pairs,
+      edit(bytes, origin, added) {
+        const splices = new Splices(Source.of(bytes));
+        for (const { start, end } of optionPairs(bytes)) {
+          if (removed.has(origin + start)) splices.replace(start, end + 1 - start, 0);
+        }
+        if (added.length > 0) splices.insert(bytes.length, Buffer.concat(added));
+        return splices;
+      },
+    },
+  ];
+}
+
+function editList(draft: Draft, { name, header, added, edit }: List, first: boolean): void {
+  const sections = draft.find((index) => {
+    const type = draft.get(index, "type");
+    return name === COMMENT ? hasBytes(type) && type !== SHT.NOTE && draft.isNamed(index, name) : type === header.type;
+  });
+  // A linker may drop a group, and an allocated section would load the record.
+  const homes = sections.filter((index) => !(draft.get(index, "flags") & (SHF.GROUP | SHF.ALLOC)));
+  const home = first && name !== COMMENT ? homes[0] : homes.at(-1);
+  for (const index of sections) {
+    const { offset, size } = draft.header(index);
+    const splices = edit(draft.bytesOf(index), offset, index === home ? added : []);
+    if (draft.isMapped(index)) {
+      if (!splices.empty) throw refused(`its ${name} is loaded with the program, and cannot change size`);
+    } else {
+      draft.floating.set(index, splices.empty ? undefined : splices.toPlan().toBuffer());
+      if (splices.disturbs(0, size)) draft.shifted.add(index);
+    }
+  }
+  if (home === undefined && added.length > 0) draft.floating.set(draft.add(name, header), Buffer.concat(added));
+}
+
+/** Bytes that move within a section must not be the target of a relocation, nor have a symbol. */
+function checkNothingPointsInto(draft: Draft): void {
+  const { encoding, shifted } = draft;
+  if (shifted.size === 0 || draft.linked) return;
+  const refusal = (index: number, what: string): Error => refused(`section ${draft.name(index)} has ${what}`);
+  for (let index = 1; index < draft.count; index++) {
+    const [type, info] = [draft.get(index, "type"), draft.get(index, "info")];
+    if ((type === SHT.REL || type === SHT.RELA || type === SHT.CREL) && shifted.has(info))
+      throw refusal(info, "relocations");
+    if (type !== SHT.SYMTAB) continue;
+    const [symbols, size] = [draft.bytesOf(index), encoding.sizeOf(SYM)];
+    for (let at = 0; at + size <= symbols.length; at += size) {
+      const section = encoding.get(symbols, at, SYM.fields.shndx);
+      if (shifted.has(section) && encoding.get(symbols, at, SYM.fields.value) > 0) throw refusal(section, "symbols");
+    }
+  }
+}
+
+function write(source: Source, change: Change): Plan {
+  const draft = new Draft(source);
+  checkNotPacked(source, draft.original.count);
+  if (!draft.linked && draft.original.count > 1) {
+    for (let index = 1; index < draft.original.count; index++) {
+      if (draft.original.nameStarts(index, ".gnu.lto_")) change.note(GCC_LTO);
+    }
+  }
+  for (const list of listsFor(change)) editList(draft, list, change.first);
+  const { segment, table } = editNotes(draft, change);
+  checkNothingPointsInto(draft);
+  return arrange(draft, change, segment, table);
+}

@@ -1,0 +1,4 @@
+declare module "elfy" {
+  const elfy: { parse(bytes: Buffer): { body: { sections: { name: string; data: Buffer }[] } } };
+  export default elfy;
+}

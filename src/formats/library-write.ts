@@ -1,0 +1,73 @@
+// Runs an edit on the members of a library.
+import { at, refused } from "../bytes/errors.js";
+import type { LazyPlan } from "../bytes/plan.js";
+import type { Source } from "../bytes/source.js";
+import type { Format } from "../records/model.js";
+import { writeArchive } from "./archive/write.js";
+import { coffFlavour } from "./coff/layout.js";
+import { detectFormat, isPlainData } from "./detect.js";
+import { memberIs, type MemberEditor } from "./member.js";
+import { writeOmfLibrary } from "./omf/library-write.js";
+import { membersOf } from "./read.js";
+import { editFile, type Edit, type Request } from "./write.js";
+
+/** A member's plan is made once for its size and checked, then made again as it is written. */
+function remade(
+  library: Source,
+  offset: number,
+  length: number,
+  size: number,
+  format: Format,
+  request: Request,
+): LazyPlan {
+  const make = (): Edit["plan"] => {
+    const edit = editFile(library.slice(offset, length, "member"), format, request);
+    if (!edit) throw refused("the file changed while it was being edited");
+    return edit.plan;
+  };
+  return { size, make };
+}
+
+/** The edit of every object in a library, or of those called `member`. Undefined if none changes. */
+export function editLibrary(source: Source, format: Format, request: Request, member?: string): Edit | undefined {
+  if (request.app) throw refused("a version goes in the linked program; for a library, use --exestr");
+  let [members, chosen, objects] = [0, 0, 0];
+  let externalsChange = request.additions.some(({ kind }) => kind === "linker");
+  const watched: Request = {
+    ...request,
+    removes(record, memberFormat) {
+      const removes = request.removes?.(record, memberFormat) ?? false;
+      externalsChange ||= removes && record.kind === "linker";
+      return removes;
+    },
+  };
+
+  const edit: MemberEditor = ({ name, source: part }) => {
+    members++;
+    if (member !== undefined && !memberIs(name, member)) return undefined;
+    chosen++;
+    return at({ member: name }, () => {
+      const partFormat = detectFormat(part);
+      if (partFormat === "unknown" && isPlainData(part)) return undefined;
+      // A short import has no room for records, but is read all the same: it may be damaged.
+      const isImport = partFormat === "coff" && coffFlavour(part) === "import";
+      if (!isImport) objects++;
+      const made = editFile(part, partFormat, isImport ? { ...watched, additions: [] } : watched);
+      made?.check(made.plan.toSource());
+      return made && remade(source, part.base - source.base, part.size, made.plan.size, partFormat, watched);
+    });
+  };
+  const plan = format === "archive" ? writeArchive(source, edit) : writeOmfLibrary(source, edit, () => externalsChange);
+  if (member !== undefined && chosen === 0) throw refused(`it has no member called '${member}'`);
+  if (request.additions.length > 0) {
+    if (objects === 0) throw refused("no member to edit is an object that can hold records");
+    request.note("a member's records reach a program only if the link uses that member");
+  }
+
+  const check = (result: Source): void => {
+    let count = 0;
+    for (const each of membersOf(result, format)) if (each.source) count++;
+    if (count !== members) throw refused(`the edited copy has ${count} members, not ${members}, so it was dropped`);
+  };
+  return plan && { plan, check };
+}

@@ -1,0 +1,175 @@
+// Compares a request with the records that one object or program has, and has the format's writer make up the
+// difference.
+import { locate, ObjcommentError, refused } from "../bytes/errors.js";
+import type { Plan } from "../bytes/plan.js";
+import type { Source } from "../bytes/source.js";
+import type { Collector } from "../records/collector.js";
+import type { CommentRecord, Format, NewRecord } from "../records/model.js";
+import { appVersions, holdsVersion, stampText, type AppVersion } from "../records/versions.js";
+import { recordKey, subjectKey } from "./additions.js";
+import { isOption, type Addition, type Change, type Consent, type NewText, type Writer } from "./change.js";
+import { COMP_ID } from "./coff/read.js";
+import { coffWriter } from "./coff/write.js";
+import { elfObjectWriter, elfProgramWriter } from "./elf/write.js";
+import { omfWriter } from "./omf/write.js";
+import { RICH } from "./pe/rich.js";
+import { peWriter } from "./pe/write.js";
+import { readRecords } from "./read.js";
+import { checkWithSecondReader } from "./second-reader.js";
+
+export interface Request extends Consent {
+  additions: Addition[];
+  /** Picks the records to remove. */
+  removes?: ((record: CommentRecord, format: Format) => boolean) | undefined;
+  replace?: boolean | undefined;
+  first?: boolean | undefined;
+  /** The `exestr` of a version is loaded. */
+  loaded?: boolean | undefined;
+  app?: AppVersion | undefined;
+  /** Takes a record that has no meaning in the file. Without it, such a record is refused. */
+  skip?: ((record: NewRecord, reason: string) => void) | undefined;
+  /** Even an edit that changes nothing must be able to see every option. */
+  cleaning?: boolean | undefined;
+  note(text: string): void;
+}
+
+export interface Edit {
+  plan: Plan;
+  /** Reads the result back, and throws if it is not what was asked for. */
+  check(result: Source): void;
+}
+
+function writerFor(format: Format, { type }: Collector): Writer | string {
+  if (format === "bitcode")
+    return "LLVM bitcode cannot be edited; compile it without -flto, or link an object from emit";
+  if (type === "import") return "a short import member has no room for records";
+  if (type === "other") return "it is neither an object nor a program";
+  if (format === "elf") return type === "object" ? elfObjectWriter : elfProgramWriter;
+  return format === "pe" ? peWriter : format === "omf" ? omfWriter : coffWriter;
+}
+
+/** Reads every record. An edit needs them all: it cannot keep what it cannot see. */
+export function readWhole(source: Source, format: Format): Collector {
+  const found = readRecords(source, format);
+  if (!found.fault) return found;
+  throw new ObjcommentError(found.fault.cause, found.problems[0] ?? "", { offset: found.fault.offset ?? undefined });
+}
+
+function supported(writer: Writer, request: Request): Addition[] {
+  return request.additions.filter((addition) => {
+    const reason = isOption(addition) ? writer.unsupported(addition) : undefined;
+    if (reason === undefined || !addition.given) return true;
+    if (!request.skip) throw refused(`cannot add ${addition.kind} '${addition.text}': ${reason}`);
+    request.skip(addition.given, reason);
+    return false;
+  });
+}
+
+const isTime = (kind: string): boolean => kind === "date" || kind === "timestamp";
+
+/** Picks the records that the additions take the place of. */
+function replacedBy(format: Format, additions: Addition[], request: Request): (record: CommentRecord) => boolean {
+  const [kinds, subjects] = [new Set<string>(), new Set<string>()];
+  for (const addition of additions) {
+    if (!request.replace && !isTime(addition.kind)) continue;
+    if (addition.given?.kind === "linker") subjects.add(subjectKey(format, addition));
+    else kinds.add(addition.kind);
+  }
+  return (record) => kinds.has(record.kind) || (subjects.size > 0 && subjects.has(subjectKey(format, record)));
+}
+
+/** What to remove and to add. A record that would be removed and put back as it was is in neither list. */
+function difference(
+  format: Format,
+  existing: CommentRecord[],
+  doomed: CommentRecord[],
+  wanted: Addition[],
+): { removed: CommentRecord[]; added: Addition[] } {
+  const placed = (record: CommentRecord | Addition): string =>
+    `${"loaded" in record && record.loaded ? "loaded " : ""}${recordKey(format, record)}`;
+  const going = new Set(doomed);
+  const present = new Set<string>();
+  const hold = (record: CommentRecord | Addition): unknown =>
+    present.add(recordKey(format, record)).add(placed(record));
+  if (wanted.length > 0) for (const record of existing) if (!going.has(record)) hold(record);
+  const lastOfKind = new Map(wanted.map((addition) => [addition.kind, addition]));
+  const added = wanted.filter((addition) => {
+    if (isTime(addition.kind) && lastOfKind.get(addition.kind) !== addition) return false;
+    return !present.has(placed(addition)) && hold(addition);
+  });
+
+  const listed = (records: (CommentRecord | Addition)[], kind: string): string =>
+    JSON.stringify(records.filter((record) => record.kind === kind).map(placed));
+  const same = new Set<string>([...lastOfKind.keys()].filter((kind) => listed(doomed, kind) === listed(added, kind)));
+  return { removed: doomed.filter(({ kind }) => !same.has(kind)), added: added.filter(({ kind }) => !same.has(kind)) };
+}
+
+/** The edit of one object or program, or undefined if it already is as requested. */
+export function editFile(source: Source, format: Format, request: Request): Edit | undefined {
+  const found = readWhole(source, format);
+  const { records } = found;
+  const writer = writerFor(format, found);
+  const picked = (record: CommentRecord): boolean => request.removes?.(record, format) ?? false;
+  if (typeof writer === "string") {
+    const untouched = request.additions.length === 0 && !request.app && !records.some(picked);
+    if (untouched && !(request.cleaning && format === "bitcode")) return undefined;
+    throw refused(writer);
+  }
+
+  const wanted = supported(writer, request);
+  const replaced = replacedBy(format, wanted, request);
+  let earlierStamps: string[] = [];
+  if (request.app) {
+    if (!writer.holdsVersion) throw refused("a version goes in the linked program; for an object, use --exestr");
+    const earlier = appVersions(records);
+    const { name = earlier[0]?.name, version = earlier[0]?.version } = request.app;
+    wanted.push({ kind: "exestr", text: stampText({ name, version }), loaded: request.loaded ?? false });
+    earlierStamps = earlier.map(stampText);
+  }
+  const doomed = records.filter((record) => {
+    const stamp = record.kind === "exestr" && earlierStamps.includes(record.text);
+    if (!stamp && !picked(record) && !replaced(record)) return false;
+    if (record.type !== COMP_ID && record.type !== RICH) return true;
+    request.note(`the compiler named in its ${record.container} stays: that is the toolchain's own signature`);
+    return false;
+  });
+  const { removed, added } = difference(format, records, doomed, wanted);
+  const app = request.app && !holdsVersion(records, request.app) ? request.app : undefined;
+  for (const addition of wanted) {
+    const advice = writer.advice?.(addition);
+    if (advice) request.note(advice);
+  }
+  if (wanted.some(isOption) && records.some(({ type }) => type === "duplicate-drectve")) {
+    request.note("it has several .drectve sections, and lld-link obeys only the last; --replace moves an option there");
+  }
+  if (removed.length === 0 && added.length === 0 && !app) return undefined;
+
+  const change: Change = {
+    removed: new Map(removed.map((record) => [record.offset - source.base, record])),
+    texts: added.filter((addition): addition is NewText => !isOption(addition)),
+    options: added.filter(isOption),
+    first: request.first ?? false,
+    app,
+    removeSignature: request.removeSignature,
+    keepAppended: request.keepAppended,
+    note: request.note,
+  };
+  const plan = writer.write(source, change);
+  const gone = new Set(removed);
+  const expected = [...records.filter((record) => !gone.has(record)), ...added];
+  return { plan, check: (result) => checkResult(result, format, expected, app) };
+}
+
+function checkResult(result: Source, format: Format, expected: (CommentRecord | Addition)[], app?: AppVersion): void {
+  const summary = (records: (CommentRecord | Addition)[]): string =>
+    JSON.stringify(records.flatMap((record) => (record.kind === "other" ? [] : recordKey(format, record))).sort());
+  try {
+    const { records } = readWhole(result, format);
+    if (summary(records) !== summary(expected) || (app && !holdsVersion(records, app))) {
+      throw refused("its records are not the ones asked for");
+    }
+    checkWithSecondReader(result, format);
+  } catch (error) {
+    throw refused(`the edited copy did not read back right, so it was dropped: ${locate(error, {}).reason}`);
+  }
+}
