@@ -42,3 +42,6 @@ export {
   type FilterReport,
 } from "./files/filter.js";
 export { verify, type VerifyCheck, type VerifyOptions, type VerifyResult } from "./files/verify.js";
+export type { CompilerExit, LaunchOptions } from "./toolchain/driver.js";
+export { linkerFlags, type LinkerFlags, type LinkerFlagsOptions } from "./toolchain/flags.js";
+export { launchCompiler } from "./toolchain/launcher.js";

@@ -1,6 +1,6 @@
 import { ObjcommentError } from "../bytes/errors.js";
 import { printable } from "../bytes/text.js";
-import { LimitPassed } from "./limits.js";
+import { LimitPassed, within } from "./limits.js";
 
 /** A place in a source. Lines and columns count from 1, and follow `#line`. */
 export interface SourcePlace {
@@ -34,8 +34,10 @@ const MOST_DIAGNOSTICS = 1000;
 export class Diagnostics {
   readonly list: Diagnostic[] = [];
   private failed = false;
+  private count = 0;
 
   add(diagnostic: Diagnostic): void {
+    within("diagnostics", ++this.count);
     const firstError = diagnostic.severity === "error" && !this.failed;
     this.failed ||= firstError;
     if (this.list.length < MOST_DIAGNOSTICS || firstError) this.list.push(diagnostic);

@@ -6,6 +6,8 @@ import { within } from "./limits.js";
 import { characterValue, Malformed } from "./literals.js";
 
 export interface ConditionHost {
+  /** False in a branch that no compiler would read, where a macro is often missing for that reason. */
+  readonly taken: boolean;
   isDefined(name: string): boolean;
   /** `name` has its quotes or angle brackets. */
   hasHeader(name: string, next: boolean): boolean;
@@ -21,6 +23,9 @@ const wrap = (number: bigint, unsigned: boolean): Value => ({
   unsigned,
 });
 const truth = (holds: boolean): Value => ({ number: holds ? 1n : 0n, unsigned: false });
+
+/** Arithmetic takes about four times as long for a token as expansion does. */
+const TOKEN_COST = 4;
 
 const LEVELS = [",", "?", "||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %"];
 const PRECEDENCE = new Map(LEVELS.flatMap((level, index) => level.split(" ").map((sign) => [sign, index] as const)));
@@ -99,6 +104,7 @@ class Parser {
 
   private advance(): void {
     this.token = this.input.next();
+    this.scope.spend(TOKEN_COST);
     const text = this.token?.text ?? "";
     this.sign = (this.isCxx && CXX_WORDS.get(text)) || text;
   }
@@ -173,7 +179,7 @@ class Parser {
     let holds = false;
     if (name === "__has_include" || name === "__has_include_next") {
       holds = this.host.hasHeader(headerName(this.scope, operand), name.endsWith("next"));
-    } else if (used && !FEATURE_TEST.test(name)) {
+    } else if (used && this.host.taken && !FEATURE_TEST.test(name)) {
       this.scope.report("warning", `function-like macro '${excerpt(name)}' is not defined, and is taken as 0`);
     }
     this.advance();

@@ -2,11 +2,10 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { at, ObjcommentError } from "../bytes/errors.js";
-import { decodeTextFile } from "../bytes/text.js";
 import { withFile } from "../files/open.js";
 import { sourceTime } from "../records/times.js";
 import { within } from "./limits.js";
-import { spliceLines, type SplicedText } from "./text.js";
+import { decodeSource, spliceLines, type SplicedText } from "./text.js";
 
 /** One file, by however many paths it is reached. */
 export interface SourceFile {
@@ -30,9 +29,10 @@ export interface Located {
 
 export function sourceFile(bytes: Uint8Array, modified: Date, path: string): SourceFile {
   within("fileBytes", bytes.length);
-  const text = decodeTextFile(bytes);
+  const text = decodeSource(bytes);
   if (text.slice(0, 512).includes("\0")) {
-    throw new ObjcommentError("unknown-format", "not a C or C++ source in UTF-8, UTF-16 or Windows-1252", { path });
+    const reason = "holds NUL bytes, so it is not a C or C++ source in UTF-8, UTF-16 or Windows-1252";
+    throw new ObjcommentError("unknown-format", reason, { path });
   }
   return { content: spliceLines(text), modified, visits: 0, branchEnds: new Map() };
 }

@@ -3,6 +3,7 @@ export const SOURCE_LIMITS = {
   fileBytes: [16 << 20, "bytes in one file"],
   totalBytes: [64 << 20, "bytes in a source and its headers"],
   repeatedBytes: [4 << 20, "bytes of headers that are read more than once"],
+  legacyBytes: [2 << 20, "bytes of non-ASCII lines in a file that is not Unicode"],
   splices: [500_000, "line splices in one file"],
   includeDepth: [200, "levels of #include"],
   includes: [50_000, "header look-ups"],
@@ -12,6 +13,7 @@ export const SOURCE_LIMITS = {
   expansionTokens: [500_000, "tokens in one directive or macro expansion"],
   totalTokens: [4_000_000, "tokens in all macro expansions"],
   pragmas: [10_000, "records"],
+  diagnostics: [20_000, "diagnostics"],
   recordText: [8 << 20, "characters in all records and conditions"],
 } as const satisfies Record<string, readonly [number, string]>;
 

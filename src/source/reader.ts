@@ -108,6 +108,10 @@ export class Reader implements ConditionHost {
     this.top.file.once = true;
   }
 
+  get taken(): boolean {
+    return this.branches.taken;
+  }
+
   isDefined(name: string): boolean {
     return this.macros.get(name) !== undefined || ALWAYS_DEFINED.test(name);
   }
@@ -313,6 +317,7 @@ export class Reader implements ConditionHost {
     if (!number || !/^\d{1,10}$/.test(number.text)) throw new Malformed("expected a line number");
     if (!this.branches.taken) return;
     if (name?.type === "string") {
+      this.options.scope.spendText(name.text);
       this.top.shownPath = excerpt(stringValue([name], this.options.scope.report), 4096);
     }
     this.here();

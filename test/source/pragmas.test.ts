@@ -222,6 +222,7 @@ test.each(
     "UTF-16 with CRLF": Buffer.from(`\ufeff${TEXT.replaceAll("\n", "\r\n")}`, "utf16le"),
     "UTF-16, big-endian": Buffer.from(`\ufeff${TEXT}`, "utf16le").swap16(),
     "Windows-1252 with a final Ctrl-Z": Buffer.from(`${TEXT.replace("€", "\x80")}\x1a`, "latin1"),
+    "UTF-8 with a stray byte": Buffer.concat([Buffer.from(TEXT), Buffer.from("// \xe9\n", "latin1")]),
     CR: Buffer.from(TEXT.replaceAll("\n", "\r")),
   }),
 )("%s gives the same record", (_, bytes) => {

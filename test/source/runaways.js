@@ -29,6 +29,9 @@ export const RUNAWAYS = {
     lines(300_001, (n) => `#define A${n}`),
     "macro definitions",
   ),
+  "many warnings": one("#odd\n".repeat(30_000), "20000 diagnostics"),
+  "long expressions": one(`#if ${"1+".repeat(50_000)}1\n#endif\n`.repeat(20), "tokens in all"),
+  "much legacy text": one(Buffer.alloc(3 << 20, 0x85), "not Unicode"),
   "many splices": one("\\\n".repeat(600_000), "line splices"),
   "a huge file": one(" ".repeat((16 << 20) + 1), "bytes in one file"),
 };

@@ -1,0 +1,120 @@
+import { rmSync } from "node:fs";
+import { usage } from "../bytes/errors.js";
+import { isFile } from "../source/headers.js";
+import { Carriers } from "./carrier.js";
+import { overlayOptions } from "./disguise.js";
+import { Driver, Stopped, type CompilerExit, type LaunchOptions } from "./driver.js";
+import { isHeader, objectPath, parseInvocation, usesLto, wordsOf, type Argument } from "./invocation.js";
+import { Link } from "./link.js";
+import { scanSource, type Scan } from "./scan.js";
+import { sameRecord, storeRecords, warnNotCarried } from "./store.js";
+
+const FAILURE: CompilerExit = { status: 1, signal: null };
+
+/**
+ * Runs a compiler's command line, such as `["gcc", "-c", "a.c"]`, so that `#pragma comment` takes effect. Resolves
+ * to how the compiler ended, or to status 1 if a pragma has an error.
+ */
+export async function launchCompiler(command: readonly string[], options: LaunchOptions = {}): Promise<CompilerExit> {
+  if (!Array.isArray(command) || !command[0]) throw usage("a compiler and its arguments are needed");
+  const driver = new Driver(parseInvocation(command), options);
+  try {
+    return await launch(driver);
+  } catch (error) {
+    if (error instanceof Stopped) return error.exit;
+    throw error;
+  } finally {
+    driver.dispose();
+  }
+}
+
+async function launch(driver: Driver): Promise<CompilerExit> {
+  const { args, mode, output } = driver.invocation;
+  const scans: Scan[] = [];
+  for (const source of mode === "text" ? [] : args.filter(({ role }) => role === "source")) {
+    scans.push(await scanSource(driver, source));
+  }
+  if (scans.some(({ failed }) => failed)) return FAILURE;
+
+  let exit: CompilerExit;
+  if (mode === "link") exit = await compileAndLink(driver, scans);
+  else if (mode === "object" && /^$|[/\\]$/.test(output ?? "")) exit = await compileEach(driver, scans);
+  else exit = await compile(driver, args, scans);
+  for (const { source, unread } of exit.status === 0 ? scans : []) {
+    if (unread !== undefined) driver.warn(`${source.value}: its pragmas were not read: ${unread}`);
+  }
+  return exit;
+}
+
+function optionsFor(driver: Driver, scans: readonly Scan[]): string[] {
+  const copies = new Map(scans.flatMap((scan) => [...scan.copies]));
+  return [...scans.flatMap(({ options }) => options), ...overlayOptions(driver, copies)];
+}
+
+/** Compiles sources one at a time, so that an error in one leaves no other's object without its records. */
+async function compileEach(driver: Driver, scans: readonly Scan[]): Promise<CompilerExit> {
+  const { args } = driver.invocation;
+  const files = args.filter(({ role, value }) => role === "source" || (role === "input" && isFile(value)));
+  if (files.length < 2 || scans.every(({ records }) => records.length === 0)) return compile(driver, args, scans);
+  let failure: CompilerExit | undefined;
+  for (const file of files) {
+    // A -x that follows the file would draw a warning.
+    const own = args.filter((arg, index) =>
+      arg.role === "language" ? index < args.indexOf(file) : arg === file || !files.includes(arg),
+    );
+    const exit = await compile(
+      driver,
+      own,
+      scans.filter(({ source }) => source === file),
+    );
+    if (exit.signal) return exit;
+    if (exit.status !== 0) failure ??= exit;
+  }
+  return failure ?? { status: 0, signal: null };
+}
+
+async function compile(driver: Driver, args: readonly Argument[], scans: readonly Scan[]): Promise<CompilerExit> {
+  const { invocation } = driver;
+  const options = optionsFor(driver, scans);
+  const exit = await driver.run(
+    args === invocation.args && options.length === 0 ? invocation.given : wordsOf(args, options),
+  );
+  if (exit.status !== 0) return exit;
+
+  // The pragmas of a precompiled header are seen again with each source that uses it.
+  for (const scan of scans.filter(({ records, source }) => records.length > 0 && !isHeader(source))) {
+    if (invocation.mode === "assembly") warnNotCarried(driver, scan, "-S writes assembly; compile with -c");
+    const object = objectPath(invocation, scan.source);
+    if (invocation.mode !== "object" || /^(?:\/dev\/null|nul)$/i.test(object)) continue;
+    try {
+      if (storeRecords(driver, object, scan) && usesLto(invocation)) noteLto(driver, scan);
+    } catch (error) {
+      // Left in place, it would look up to date to the next build.
+      if (isFile(object)) rmSync(object);
+      throw error;
+    }
+  }
+  return exit;
+}
+
+function noteLto(driver: Driver, { records }: Scan): void {
+  const first = records.find(({ kind }) => kind !== "lib" && kind !== "linker" && kind !== "compiler");
+  const message = "with -flto, comment records reach the program only if it is also linked through 'objcomment cc'";
+  if (first) driver.diagnose({ ...first.place, severity: "note", message });
+}
+
+/** The objects of a one-step build are the compiler's own, so each source's records travel in an object beside them. */
+async function compileAndLink(driver: Driver, scans: readonly Scan[]): Promise<CompilerExit> {
+  const carriers = new Carriers(driver);
+  const carried = new Map<Argument, string>();
+  for (const scan of scans.filter(({ records }) => records.length > 0)) {
+    // Microsoft's linker warns of an /EXPORT that it gets twice.
+    const records = scan.records.filter(
+      (record) => record.kind !== "linker" || !scan.native.some((other) => sameRecord(record, other)),
+    );
+    if (records.length === 0) continue;
+    const carrier = await carriers.create();
+    if (storeRecords(driver, carrier, { ...scan, records, native: [] })) carried.set(scan.source, carrier);
+  }
+  return driver.run(await new Link(driver, carriers, optionsFor(driver, scans), carried).words());
+}
