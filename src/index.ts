@@ -45,3 +45,8 @@ export { verify, type VerifyCheck, type VerifyOptions, type VerifyResult } from 
 export type { CompilerExit, LaunchOptions } from "./toolchain/driver.js";
 export { linkerFlags, type LinkerFlags, type LinkerFlagsOptions } from "./toolchain/flags.js";
 export { launchCompiler } from "./toolchain/launcher.js";
+export { audit, type AuditOptions } from "./audit/audit.js";
+export { diff, type Change, type DiffResult } from "./audit/diff.js";
+export type { AuditedFile, AuditReport, Dependency, Evidence, Finding, RuleId, Severity } from "./audit/model.js";
+export { readPolicy, type Policy, type RequiredRecord, type Waiver } from "./audit/policy.js";
+export { formatAudit, type ReportFormat } from "./audit/reports/format.js";

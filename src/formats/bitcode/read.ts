@@ -23,6 +23,9 @@ export function readBitcode(found: Collector): void {
     start = wrapper.readUInt32LE(8);
     end = start + wrapper.readUInt32LE(12);
     source.check(start, end - start, "wrapped bitcode");
+    if (source.read(start, 4, "magic").readUInt32LE(0) !== BITCODE_MAGIC) {
+      throw source.damaged(start, "the bitcode wrapper holds no bitcode");
+    }
   }
 
   let [modules, blocks] = [0, 0];
@@ -35,6 +38,7 @@ export function readBitcode(found: Collector): void {
     else if (block.id === BLOCK.strings && symbols) strings ??= block;
     else if (block.id === BLOCK.identification && modules === 0) readProducer(found, block);
   }
+  if (modules === 0) throw source.damaged(start, "the bitcode has no module");
   if (!symbols) return found.opaque("LLVM bitcode with no symbol table: its linker options are only in its IR");
   if (!strings) throw source.damaged(symbols.offset, "the bitcode symbol table has no string table");
   readSymbolTable(found, symbols, strings, modules);
@@ -70,7 +74,11 @@ function readSymbolTable(found: Collector, symbolBlock: Block, stringBlock: Bloc
   };
 
   const triple = found.read(...range(strings, word(HEADER.triple), word(HEADER.triple + 1)), "target triple");
-  found.machine = machineOf(triple.toString("latin1", 0, 64).split("-", 1)[0] ?? "");
+  const target = triple.toString("latin1", 0, 200);
+  found.machine = machineOf(target.split("-", 1)[0] ?? "");
+  if (/-apple-|-macho$/.test(target) && !target.endsWith("-elf")) {
+    found.opaque("LLVM bitcode for Mach-O: its libraries and linker options are only in its IR", symbols.offset);
+  }
   readDirectives(found, CONTAINER, ...range(strings, word(HEADER.linkerOptions), word(HEADER.linkerOptions + 1)));
   const libraries = found.read(...range(symbols, word(HEADER.libraries), word(HEADER.libraries + 1) * 8), "libraries");
   for (let at = 0; at < libraries.length; at += 8) {
@@ -79,10 +87,21 @@ function readSymbolTable(found: Collector, symbolBlock: Block, stringBlock: Bloc
   }
 }
 
-/** The name that the other readers give the architecture of a target triple. */
+/** The architectures of target triples that the COFF and ELF readers name differently. */
+const MACHINES: [RegExp, string][] = [
+  [/^i\d86$/, "x86"],
+  [/^(amd64|x86_64h)$/, "x86_64"],
+  [/^(arm64e?|aarch64_be)$/, "aarch64"],
+  [/^(arm|thumb)(?!64)/, "arm"],
+  [/^mips(isa)?64/, "mips64"],
+  [/^mips/, "mips"],
+  [/^(powerpc|ppc)64/, "powerpc64"],
+  [/^(powerpc|ppc)/, "powerpc"],
+  [/^sparcv9$/, "sparc64"],
+  [/^bpf/, "bpf"],
+  [/^amdgcn$/, "amdgpu"],
+];
+
 function machineOf(architecture: string): string | null {
-  if (/^i\d86$/.test(architecture)) return "x86";
-  if (/^(arm64e?|aarch64_be)$/.test(architecture)) return "aarch64";
-  if (/^(arm|thumb)(?!64)/.test(architecture)) return "arm";
-  return architecture.replace(/(le|el)$/, "") || null;
+  return MACHINES.find(([pattern]) => pattern.test(architecture))?.[1] ?? (architecture || null);
 }
