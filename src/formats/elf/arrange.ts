@@ -2,12 +2,13 @@
 // section table) is rewritten in place where it fits, and otherwise goes to a tail that each edit builds afresh,
 // so that stamping again does not make the file grow.
 import { hex, refused } from "../../bytes/errors.js";
-import { alignUp, type Plan } from "../../bytes/plan.js";
+import type { Plan } from "../../bytes/plan.js";
 import { Splices } from "../../bytes/splices.js";
 import type { Change } from "../change.js";
 import type { Draft } from "./draft.js";
 import { EHDR, hasBytes, PHDR, PT, SHDR, SHN_LORESERVE, SHN_XINDEX } from "./layout.js";
-import { freeAddress, pageSize, type MovedTable, type NoteSegment } from "./segments.js";
+import type { MovedTable } from "./move-table.js";
+import type { NoteSegment } from "./segments.js";
 import { trailerEnd } from "./trailer.js";
 
 interface Extent {
@@ -24,14 +25,20 @@ interface Block extends Extent {
   place(offset: number): void;
 }
 
+/**
+ * Unused addresses below the notes. eu-elflint adds a symbol's size to the address of each relocation for it, and
+ * reports a text relocation if that reaches a read-only segment.
+ */
+const NOTE_GAP = 1 << 20;
+
 const endOf = (extents: Extent[]): number => extents.reduce((end, { offset, size }) => Math.max(end, offset + size), 0);
 
 export function arrange(draft: Draft, change: Change, notes?: NoteSegment, moved?: MovedTable): Plan {
   const { source, splices, encoding, file } = draft;
   draft.settleNames();
   const header = splices.patch(0, encoding.sizeOf(EHDR), "ELF header");
-  const staying = draft.find((index) => !draft.floating.has(index) && index !== moved?.anchor);
-  const ours = [notes?.load, notes?.note, moved?.segment];
+  const staying = draft.find((index) => !draft.floating.has(index) && !moved?.sections.includes(index));
+  const ours = [notes?.load, notes?.note, ...(moved?.segments ?? [])];
   const segments = draft.segments.filter((segment) => segment.type !== PT.NULL && !ours.includes(segment));
   const oldTable = { offset: file.header.phoff, size: file.segments().length * encoding.sizeOf(PHDR) };
   const fixed: Extent[] = [
@@ -47,7 +54,7 @@ export function arrange(draft: Draft, change: Change, notes?: NoteSegment, moved
   const end = trailerEnd(source, imageEnd, change);
   const keptEnd = onlyBlocksFollow(draft, blocks, endOf(fixed)) ? endOf(fixed) : imageEnd;
   const [inPlace, tail] = sortBlocks(draft, blocks, fixed, keptEnd);
-  const programHeaders = moved?.bytes ?? Buffer.alloc(oldTable.size);
+  const programHeaders = moved?.table ?? Buffer.alloc(oldTable.size);
   if (!moved && oldTable.size > 0) splices.replace(oldTable.offset, oldTable.size, programHeaders);
 
   for (const index of staying) {
@@ -59,7 +66,7 @@ export function arrange(draft: Draft, change: Change, notes?: NoteSegment, moved
     if (segment.offset <= keptEnd) draft.update(segment, { offset: splices.moved(segment.offset) });
   }
   const plan = splices.toPlan(keptEnd);
-  if (moved) placeTable(draft, header, plan, moved, notes);
+  if (moved) encoding.encode(EHDR, { phoff: moved.place(plan), phnum: draft.segments.length }, header);
   for (const block of inPlace) block.place(splices.moved(block.offset));
   for (const block of tail) {
     block.place(plan.align(block.align).size);
@@ -86,7 +93,7 @@ function blocksOf(draft: Draft, header: Buffer, notes: NoteSegment | undefined):
     const parts = sections.map(contents);
     const bytes = Buffer.concat(parts);
     const place = (offset: number): void => {
-      const vaddr = freeAddress(draft, load) + (offset % pageSize(draft));
+      const vaddr = draft.freeAddress(load, NOTE_GAP) + (offset % draft.pageSize);
       const values = { offset, vaddr, paddr: vaddr, filesz: bytes.length, memsz: bytes.length };
       for (const segment of [load, note]) draft.update(segment, values);
       let at = 0;
@@ -147,24 +154,4 @@ function sortBlocks(draft: Draft, blocks: Block[], fixed: Extent[], keptEnd: num
   const shared = fixed.find(({ offset, size }) => overwritten.disturbs(offset, size));
   if (shared) throw refused(`a section that must change shares its bytes with the part at ${hex(shared.offset)}`);
   return [inPlace, tail];
-}
-
-function placeTable(draft: Draft, header: Buffer, plan: Plan, moved: MovedTable, notes: NoteSegment | undefined): void {
-  const { segment, anchor, bytes } = moved;
-  let { delta } = moved;
-  let offset = moved.offset?.();
-  if (offset === undefined) {
-    const address = freeAddress(draft, notes?.load);
-    offset = delta === undefined ? alignUp(plan.size, 8) : Math.max(alignUp(plan.size, 8), address - delta);
-    delta ??= address - (offset - (offset % pageSize(draft)));
-    plan.zeros(offset - plan.size).bytes(bytes);
-  }
-  const vaddr = offset + (delta ?? 0);
-  const size = draft.segments.length * draft.encoding.sizeOf(PHDR);
-  draft.update(segment, { offset, vaddr, paddr: vaddr });
-  draft.set(anchor, { offset: offset + size, addr: vaddr + size });
-  for (const each of draft.segments) {
-    if (each.type === PT.PHDR) draft.update(each, { offset, vaddr, paddr: vaddr, filesz: size, memsz: size });
-  }
-  draft.encoding.encode(EHDR, { phoff: offset, phnum: draft.segments.length }, header);
 }

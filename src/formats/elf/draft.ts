@@ -1,5 +1,6 @@
 // An ELF file being edited. Section numbers live in symbols, groups and other headers, so sections are changed or
 // appended, and never renumbered.
+import { alignUp } from "../../bytes/plan.js";
 import type { Source } from "../../bytes/source.js";
 import { Splices } from "../../bytes/splices.js";
 import { sectionsFromSegments } from "./from-segments.js";
@@ -7,6 +8,7 @@ import {
   ElfFile,
   ET,
   PHDR,
+  PT,
   SectionTable,
   SHDR,
   SHF,
@@ -18,6 +20,8 @@ import {
 
 /** The name of a section of ours that holds nothing: one that was emptied, or that marks a place. */
 export const PLACEHOLDER = ".objcomment";
+
+export const SMALLEST_PAGE = 4096;
 
 /** A program header and its bytes, which keep the 64-bit values that a number cannot. */
 export interface Segment extends ProgramHeader {
@@ -150,6 +154,25 @@ export class Draft {
   /** The section table as it now is. */
   tableBytes(): Buffer {
     return Buffer.concat([this.table, ...this.appended]);
+  }
+
+  get loads(): Segment[] {
+    return this.segments.filter(({ type }) => type === PT.LOAD);
+  }
+
+  /** The largest page that the program was linked for. */
+  get pageSize(): number {
+    return this.loads.reduce((size, { align }) => Math.max(size, align), SMALLEST_PAGE);
+  }
+
+  /** The first free page that is `gap` bytes above every segment but `except`. */
+  freeAddress(except?: Segment, gap = 0): number {
+    const top = this.loads.reduce((end, load) => (load === except ? end : Math.max(end, load.vaddr + load.memsz)), 0);
+    return alignUp(top + gap, this.pageSize);
+  }
+
+  insertAfter(earlier: Segment | undefined, ...segments: Segment[]): void {
+    this.segments.splice(this.segments.indexOf(earlier as Segment) + 1, 0, ...segments);
   }
 
   newSegment(values: Partial<ProgramHeader>): Segment {

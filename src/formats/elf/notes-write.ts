@@ -7,6 +7,7 @@ import { packageFields, type AppVersion } from "../../records/versions.js";
 import type { Change } from "../change.js";
 import type { Draft } from "./draft.js";
 import { SHF, SHT } from "./layout.js";
+import type { MovedTable } from "./move-table.js";
 import {
   encodeNote,
   isPackageNote,
@@ -15,15 +16,7 @@ import {
   NT_FDO_PACKAGING_METADATA,
   NT_VERSION,
 } from "./notes.js";
-import {
-  addNoteSegment,
-  dropNoteSegment,
-  findNoteSegment,
-  NOTES,
-  PACKAGE,
-  type MovedTable,
-  type NoteSegment,
-} from "./segments.js";
+import { addNoteSegment, dropNoteSegment, findNoteSegment, NOTES, PACKAGE, type NoteSegment } from "./segments.js";
 
 const OWNER = Buffer.from("FDO\0");
 const LONGEST_JSON = 1 << 16;
