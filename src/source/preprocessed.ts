@@ -35,7 +35,6 @@ interface Frame {
   saves: { line: number; pop: boolean; name: string }[];
 }
 
-const CANDIDATE = /^#pragma[ \t]+comment\b|__pragma\s*\(\s*comment\b/m;
 const DIRECTIVE = /#(?:define ([^\s(]+)|undef (\S+)|(?:line)? (\d+) ("[^\n]*")([ \d]*)|pragma[ \t]+(comment)\b)/y;
 
 /** No compiler prints these two pragmas or what they restore, so they are read from the file. */
@@ -82,11 +81,11 @@ class Replay implements Preprocessed {
     return this.macros.get(name)?.definition;
   }
 
-  run(): void {
+  /** Reads up to the line that holds the offset `last`. */
+  run(last: number): void {
     const { text, place } = this;
     // Only a line with one of these needs splitting into tokens. A raw string can hold what looks like a directive.
     const notable = /R"|__pragma/g;
-    const last = text.lastIndexOf("comment");
     let nextNotable = -1;
     for (let start = 0; start <= last; place.line++) {
       let end = text.indexOf("\n", start);
@@ -204,15 +203,25 @@ function pathIn(literal: string): string {
   }
 }
 
+/** Where the last word `comment` is that may start a pragma, or -1. Most sources need no more reading than this. */
+function lastCandidate(output: Buffer): number {
+  let last = -1;
+  for (let found = output.indexOf("comment"); found >= 0; found = output.indexOf("comment", found + 1)) {
+    const before = output.toString("latin1", Math.max(0, found - 400), found);
+    if (/(?:#pragma[ \t]+|__pragma\s*\(\s*)$/.test(before)) last = found;
+  }
+  return last;
+}
+
 /** Undefined if there is no `#pragma comment`. `mapPath` gives what `__FILE__` makes of a path. */
 export function readPreprocessed(
   output: Buffer,
   source: string,
   mapPath: (path: string) => string,
 ): Preprocessed | undefined {
-  if (!output.includes("comment")) return undefined;
+  const last = lastCandidate(output);
+  if (last < 0) return undefined;
   const text = output.toString("latin1");
-  if (!CANDIDATE.test(text)) return undefined;
   // Each header has its own encoding, so each line is decoded alone.
   const decode = isAscii(output)
     ? (bytes: string): string => bytes
@@ -220,7 +229,7 @@ export function readPreprocessed(
   const replay = new Replay(text, decode, source, mapPath);
   stoppingAtLimits(
     () => replay.place,
-    () => replay.run(),
+    () => replay.run(last),
   );
   return replay.pragmas.length > 0 ? replay : undefined;
 }

@@ -7,10 +7,10 @@ import type { Driver } from "./driver.js";
 const TARGET_OPTION =
   /^(?:-m|-target |--target=|--driver-mode=|--config|-B|-E[BL]$|-Wa,|-arch |-f(?:no-)?(?:cf-protection|short-|split-stack|integrated-as)|[/-]guard:|[/-]arm64EC)/;
 
-/** GNU ld's --gc-sections drops the .comment of an object of which it keeps nothing, and it keeps every .init_array. */
+/** GNU ld's --gc-sections drops the .comment of an object of which it keeps nothing, and it keeps every .init. */
 const EMPTY_SOURCE = String.raw`
 #ifdef __ELF__
-__asm__(".pushsection .init_array,\"aw\"\n.popsection");
+__asm__(".pushsection .init,\"ax\"\n.popsection");
 #endif
 `;
 

@@ -1,6 +1,16 @@
 // Runs the compiler, and keeps the scratch files of one launch.
 import { spawn } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  fstatSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readSync,
+  rmSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { at, locate, ObjcommentError } from "../bytes/errors.js";
@@ -34,6 +44,25 @@ const CANNOT_START = new Map([
   ["ENOENT", 127],
   ["EACCES", 126],
 ]);
+
+/** A file takes a compiler's output faster than a pipe, which wakes us for every few kilobytes. */
+function namelessFile(): number {
+  const path = join(tmpdir(), `objcomment-${process.pid}-${Math.random().toString(36).slice(2)}`);
+  return at({ path: tmpdir() }, () => {
+    const fd = openSync(path, "wx+", 0o600);
+    unlinkSync(path);
+    return fd;
+  });
+}
+
+function contentOf(fd: number): Buffer {
+  const bytes = Buffer.allocUnsafe(fstatSync(fd).size);
+  let done = 0;
+  for (let read = 1; read > 0 && done < bytes.length; done += read) {
+    read = readSync(fd, bytes, done, bytes.length - done, done);
+  }
+  return bytes.subarray(0, done);
+}
 
 export class Driver {
   /** Standard input, once it has been read for a source named `-`. */
@@ -71,21 +100,24 @@ export class Driver {
 
   /** Runs the compiler on our own standard streams. */
   run(words: readonly string[]): Promise<CompilerExit> {
-    return this.start(words, false);
+    return this.start(words, undefined);
   }
 
-  /** Runs the compiler for an answer, which the user does not see. */
+  /** Runs the compiler for an answer, which the user does not see. `errors` is read only if it fails. */
   async ask(words: readonly string[]): Promise<{ ok: boolean; output: Buffer; errors: string }> {
-    const [output, errors]: [Buffer[], Buffer[]] = [[], []];
-    const exit = await this.start(words, { output, errors });
-    if (exit.signal) throw new Stopped(exit);
-    return { ok: exit.status === 0, output: Buffer.concat(output), errors: Buffer.concat(errors).toString() };
+    const [output, errors] = [namelessFile(), namelessFile()];
+    try {
+      const exit = await this.start(words, [output, errors]);
+      if (exit.signal) throw new Stopped(exit);
+      const ok = exit.status === 0;
+      return { ok, output: contentOf(output), errors: ok ? "" : contentOf(errors).toString() };
+    } finally {
+      closeSync(output);
+      closeSync(errors);
+    }
   }
 
-  private start(
-    words: readonly string[],
-    capture: false | Record<"output" | "errors", Buffer[]>,
-  ): Promise<CompilerExit> {
+  private start(words: readonly string[], capture: [number, number] | undefined): Promise<CompilerExit> {
     const { signal } = this.options;
     const signalName = (): NodeJS.Signals => (/^SIG\w+$/.test(String(signal?.reason)) ? signal?.reason : "SIGTERM");
     if (signal?.aborted) throw new Stopped({ status: null, signal: signalName() });
@@ -95,24 +127,12 @@ export class Driver {
     const args = isLong ? [`@${this.scratch("arguments", responseFileText(words, isCl))}`] : words;
     // Where clang expands __DATE__ in a pragma itself, it must be in UTC as ours is.
     const env = capture ? { ...process.env, TZ: "UTC0", DEPENDENCIES_OUTPUT: undefined } : undefined;
-    const stream = capture ? "pipe" : "inherit";
-    const child = spawn(program, [...first, ...args], {
-      env,
-      stdio: [this.stdin ? "pipe" : capture ? "ignore" : "inherit", stream, stream],
-    });
+    const input = this.stdin ? "pipe" : capture ? "ignore" : "inherit";
+    const child = spawn(program, [...first, ...args], { env, stdio: [input, ...(capture ?? [1, 2])] });
     // A compiler that stops early closes its input, and its status says why.
     child.stdin?.on("error", () => {}).end(this.stdin);
-    if (capture) {
-      child.stdout?.on("data", (chunk: Buffer) => capture.output.push(chunk));
-      child.stderr?.on("data", (chunk: Buffer) => capture.errors.push(chunk));
-    }
 
-    const stop = (): void => {
-      child.kill(signalName());
-      // The driver's own children may outlive it, and hold these open.
-      child.stdout?.destroy();
-      child.stderr?.destroy();
-    };
+    const stop = (): void => void child.kill(signalName());
     signal?.addEventListener("abort", stop);
     return new Promise<CompilerExit>((done, fail) => {
       child.on("close", (status, ended) => done({ status, signal: ended }));

@@ -22,6 +22,12 @@ export function requestsOf({ path, member, type, records }: FileReport): Request
   return records.flatMap(({ kind, text }) => (kind === "lib" || kind === "linker" ? { kind, text, from } : []));
 }
 
+/** Bitcode has directives only if it is for Windows. */
+function isForWindows({ format, records }: FileReport): boolean {
+  if (format !== "bitcode") return format === "coff" || format === "omf";
+  return records.some(({ kind, raw }) => kind === "linker" || /^.defaultlib:/i.test(raw));
+}
+
 /**
  * The flags that objects, and all members of libraries, ask for with their `lib` and `linker` records. Throws if a
  * file cannot be read in full, and with the code `rejected` if a name could be taken for another flag.
@@ -32,7 +38,7 @@ export function linkerFlags(inputs: readonly Input[], options: LinkerFlagsOption
   const unread = reports.findLast(({ fault }) => fault);
   if (unread?.fault) throw new ObjcommentError(unread.fault.cause, unread.problems.join("; "), unread);
 
-  const windows = reports.some(({ format }) => format === "coff" || format === "omf");
+  const windows = reports.some(isForWindows);
   const target = { windows, underscores: false, libraryDirs: options.libraryDirs ?? [] };
   const {
     libraries,

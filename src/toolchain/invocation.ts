@@ -139,8 +139,10 @@ export function usesLto({ args }: Invocation): boolean {
 }
 
 /** Where `-c` puts the object of a source. */
-export function objectPath({ isCl, output }: Invocation, source: Argument): string {
-  const name = basename(source.value, extname(source.value)) + (isCl ? ".obj" : ".o");
+export function objectPath(invocation: Invocation, source: Argument): string {
+  const { isCl, output } = invocation;
+  const extension = isCl ? ".obj" : hasOption(invocation, /^-emit-llvm$/) ? ".bc" : ".o";
+  const name = basename(source.value, extname(source.value)) + extension;
   if (!output) return name;
   if (isCl && /[/\\]$/.test(output)) return join(output, name);
   return isCl && extname(output) === "" ? `${output}.obj` : output;

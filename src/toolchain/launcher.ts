@@ -1,13 +1,10 @@
 import { rmSync } from "node:fs";
 import { usage } from "../bytes/errors.js";
 import { isFile } from "../source/headers.js";
-import { Carriers } from "./carrier.js";
 import { overlayOptions } from "./disguise.js";
 import { Driver, Stopped, type CompilerExit, type LaunchOptions } from "./driver.js";
 import { isHeader, objectPath, parseInvocation, usesLto, wordsOf, type Argument } from "./invocation.js";
-import { Link } from "./link.js";
 import { scanSource, type Scan } from "./scan.js";
-import { sameRecord, storeRecords, warnNotCarried } from "./store.js";
 
 const FAILURE: CompilerExit = { status: 1, signal: null };
 
@@ -37,7 +34,7 @@ async function launch(driver: Driver): Promise<CompilerExit> {
   if (scans.some(({ failed }) => failed)) return FAILURE;
 
   let exit: CompilerExit;
-  if (mode === "link") exit = await compileAndLink(driver, scans);
+  if (mode === "link") exit = await link(driver, scans);
   else if (mode === "object" && /^$|[/\\]$/.test(output ?? "")) exit = await compileEach(driver, scans);
   else exit = await compile(driver, args, scans);
   for (const { source, unread } of exit.status === 0 ? scans : []) {
@@ -49,6 +46,11 @@ async function launch(driver: Driver): Promise<CompilerExit> {
 function optionsFor(driver: Driver, scans: readonly Scan[]): string[] {
   const copies = new Map(scans.flatMap((scan) => [...scan.copies]));
   return [...scans.flatMap(({ options }) => options), ...overlayOptions(driver, copies)];
+}
+
+async function link(driver: Driver, scans: readonly Scan[]): Promise<CompilerExit> {
+  const { linkWords } = await import("./link.js");
+  return driver.run(await linkWords(driver, scans, optionsFor(driver, scans)));
 }
 
 /** Compiles sources one at a time, so that an error in one leaves no other's object without its records. */
@@ -76,13 +78,17 @@ async function compileEach(driver: Driver, scans: readonly Scan[]): Promise<Comp
 async function compile(driver: Driver, args: readonly Argument[], scans: readonly Scan[]): Promise<CompilerExit> {
   const { invocation } = driver;
   const options = optionsFor(driver, scans);
-  const exit = await driver.run(
+  // The pragmas of a precompiled header are seen again with each source that uses it.
+  const asking = scans.filter(({ records, source }) => records.length > 0 && !isHeader(source));
+  const running = driver.run(
     args === invocation.args && options.length === 0 ? invocation.given : wordsOf(args, options),
   );
+  if (asking.length === 0) return running;
+  // The object writers are slow to load, so that is done only when needed, and while the compiler works.
+  const [exit, { storeRecords, warnNotCarried }] = await Promise.all([running, import("./store.js")]);
   if (exit.status !== 0) return exit;
 
-  // The pragmas of a precompiled header are seen again with each source that uses it.
-  for (const scan of scans.filter(({ records, source }) => records.length > 0 && !isHeader(source))) {
+  for (const scan of asking) {
     if (invocation.mode === "assembly") warnNotCarried(driver, scan, "-S writes assembly; compile with -c");
     const object = objectPath(invocation, scan.source);
     if (invocation.mode !== "object" || /^(?:\/dev\/null|nul)$/i.test(object)) continue;
@@ -101,20 +107,4 @@ function noteLto(driver: Driver, { records }: Scan): void {
   const first = records.find(({ kind }) => kind !== "lib" && kind !== "linker" && kind !== "compiler");
   const message = "with -flto, comment records reach the program only if it is also linked through 'objcomment cc'";
   if (first) driver.diagnose({ ...first.place, severity: "note", message });
-}
-
-/** The objects of a one-step build are the compiler's own, so each source's records travel in an object beside them. */
-async function compileAndLink(driver: Driver, scans: readonly Scan[]): Promise<CompilerExit> {
-  const carriers = new Carriers(driver);
-  const carried = new Map<Argument, string>();
-  for (const scan of scans.filter(({ records }) => records.length > 0)) {
-    // Microsoft's linker warns of an /EXPORT that it gets twice.
-    const records = scan.records.filter(
-      (record) => record.kind !== "linker" || !scan.native.some((other) => sameRecord(record, other)),
-    );
-    if (records.length === 0) continue;
-    const carrier = await carriers.create();
-    if (storeRecords(driver, carrier, { ...scan, records, native: [] })) carried.set(scan.source, carrier);
-  }
-  return driver.run(await new Link(driver, carriers, optionsFor(driver, scans), carried).words());
 }

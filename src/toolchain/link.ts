@@ -4,18 +4,20 @@ import { basename, delimiter } from "node:path";
 import { add } from "../files/edit.js";
 import { withFile } from "../files/open.js";
 import type { CommentRecord, FileReport, NewRecord } from "../records/model.js";
-import type { Carriers } from "./carrier.js";
+import { Carriers } from "./carrier.js";
 import type { Driver } from "./driver.js";
 import { requestsOf } from "./flags.js";
 import { hasOption, wordsOf, type Argument } from "./invocation.js";
 import { findLibrary, libraryDirs, LinkInputs, traceLink, type LinkInput } from "./link-inputs.js";
+import type { Scan } from "./scan.js";
 import { definitionFile, spellRequests, type LinkTarget, type Spelling } from "./spelling.js";
+import { sameRecord, storeRecords } from "./store.js";
 
 const isDirective = ({ kind }: CommentRecord): boolean => kind === "lib" || kind === "linker";
 const MOST_TRIALS = 20;
 
 /** Whether a file has GCC's intermediate code. The linker compiles that anew, and drops the sections around it. */
-export function holdsGccLto(path: string): boolean {
+function holdsGccLto(path: string): boolean {
   const [mark, step] = [".gnu.lto_.symtab", 1 << 22];
   return withFile(path, (source) => {
     for (let offset = 0; offset < source.size; offset += step) {
@@ -68,7 +70,7 @@ function blankedCopy(driver: Driver, { path, reports }: LinkInput): string | und
   return copy;
 }
 
-export class Link {
+class Link {
   private readonly inputs: LinkInputs;
   private readonly dirs: string[];
   /** Our own objects, by the source or the object that each stands for. */
@@ -184,4 +186,27 @@ export class Link {
     const replaced = args.map((arg) => (copies.has(arg) ? { ...arg, words: [copies.get(arg) as string] } : arg));
     return wordsOf(replaced, [...this.options, ...more], files);
   }
+}
+
+/**
+ * The arguments of a link. The objects of sources that are compiled on the way are the compiler's own, so each
+ * source's records travel in an object beside them.
+ */
+export async function linkWords(
+  driver: Driver,
+  scans: readonly Scan[],
+  options: readonly string[],
+): Promise<readonly string[]> {
+  const carriers = new Carriers(driver);
+  const carried = new Map<Argument, string>();
+  for (const scan of scans) {
+    // An option that clang writes itself must not reach the linker twice.
+    const records = scan.records.filter(
+      (record) => record.kind !== "linker" || !scan.native.some((other) => sameRecord(record, other)),
+    );
+    if (records.length === 0) continue;
+    const carrier = await carriers.create();
+    if (storeRecords(driver, carrier, { ...scan, records, native: [] })) carried.set(scan.source, carrier);
+  }
+  return new Link(driver, carriers, options, carried).words();
 }

@@ -90,6 +90,14 @@ needs("clang", "nm")("hiding a pragma from clang leaves the program's own commen
   });
 });
 
+needs("clang")("-emit-llvm leaves an older object alone, and flags reads bitcode for Windows", () => {
+  const space = project({ "a.c": `${COPYRIGHT}#pragma comment(lib, "Ws2_32.lib")\n`, "empty.c": "" });
+  space.cc("clang", "-c", "empty.c", "-o", "a.o");
+  expect(space.launch(["clang", MSVC, "-c", "-emit-llvm", "a.c"]).stderr).toMatch(/\(copyright\) .*bitcode/);
+  expect(space.records("a.o")).toEqual([]);
+  expect(space.objcomment("flags", "a.bc")).toBe("-lws2_32\n");
+});
+
 needs("clang")("clang compiles in a folder that is reached through a link", () => {
   const space = project({ "real/a.c": COPYRIGHT });
   symlinkSync("real", space.path("link"));
@@ -115,7 +123,22 @@ needs("gcc")("a pragma with no meaning in the target is a warning, and a rejecte
 });
 
 describe.each(["gcc", "clang"])("%s", (cc) => {
-  const check = needs(cc, "strings");
+  const check = needs(cc, "strings", "readelf");
+
+  check("a compile runs the compiler twice: to preprocess, and on the original source", () => {
+    const space = project({ logged: `#!/bin/sh\necho "$*" >> log\nexec ${cc} "$@"\n` });
+    chmodSync(space.path("logged"), 0o755);
+    space.cc("./logged", "-c", "hello.c");
+    expect(String(space.read("log"))).toMatch(/^-E .*hello\.c\n-c hello\.c.*\n$/);
+  });
+
+  check("one step needs no C runtime, and keeps the program's security notes", () => {
+    const space = project({ "a.c": `${COPYRIGHT}int f(void) { return 1; }\n` });
+    const protection = process.arch === "x64" ? ["-fcf-protection"] : [];
+    space.cc(cc, ...protection, "-nostdlib", "-shared", "a.c", "-o", "a.so");
+    expect(space.strings("a.so")).toContain("mine");
+    expect(space.run("readelf", "-n", "a.so").includes("IBT")).toBe(protection.length > 0);
+  });
 
   check("several sources keep their own records, even if one fails", () => {
     const space = project({ "a.c": COPYRIGHT, "bad.c": "int x = ;", "c.c": '#pragma comment(user, "c")\n' });
