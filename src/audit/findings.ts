@@ -16,9 +16,14 @@ export interface Occurrence {
   count?: number;
 }
 
+/** Past this, one more finding stands for the rest, so that one file cannot flood a report. */
+const MOST_OF_A_SORT = 100;
+
 /** Applies the policy to each occurrence, and folds repeats. Waivers come first, so a fold never hides behind one. */
 export class Findings {
   private readonly folded = new Map<string, Finding>();
+  /** How many findings each file has of each rule and severity. */
+  private readonly sorts = new Map<string, number>();
   private readonly usedWaivers = new Set<number>();
 
   constructor(private readonly policy: Policy) {}
@@ -29,13 +34,22 @@ export class Findings {
     if (severity === "off") return;
     const waivers = this.policy.waivers ?? [];
     const index = waivers.findIndex((waiver) => covers(waiver, occurrence));
-    const key = `${rule}\0${severity}\0${index}\0${occurrence.fold ?? `${at.path}\0${message}`}`;
+    const sort = `${rule}\0${severity}\0${index}`;
+    let key = `${sort}\0${occurrence.fold ?? `${at.path}\0${message}`}`;
+    let suffix = "";
+    if (!this.folded.has(key)) {
+      const inFile = `${at.path}\0${sort}`;
+      const before = this.sorts.get(inFile) ?? 0;
+      this.sorts.set(inFile, before + 1);
+      if (before >= MOST_OF_A_SORT)
+        [key, suffix] = [`\0${inFile}`, "; the file's further findings of this rule are counted here"];
+    }
     const earlier = this.folded.get(key);
     if (earlier) {
       earlier.count += count;
       return;
     }
-    const finding: Finding = { rule, severity, ...at, message, advice, count };
+    const finding: Finding = { rule, severity, ...at, message: message + suffix, advice, count };
     if (related) finding.related = related;
     const waiver = waivers[index];
     if (waiver) {

@@ -1,18 +1,12 @@
-// The patterns of a policy: `*` and `?`, in any letter case, with either kind of slash.
+// The patterns of a policy: shell patterns in any letter case, with either kind of slash.
+import { glob } from "../records/glob.js";
 
-const fold = (text: string): string => text.toLowerCase().replaceAll("\\", "/");
+const compiled = new Map<string, (text: string) => boolean>();
 
-/** Only the last `*` is ever retried, so text from a binary cannot make this slow, as it could a RegExp. */
 export function matches(pattern: string, text: string): boolean {
-  const [wanted, given] = [fold(pattern), fold(text)];
-  let [p, t, star, resume] = [0, 0, -1, 0];
-  while (t < given.length) {
-    if (wanted[p] === "*") [star, resume] = [++p, t];
-    else if (wanted[p] === "?" || wanted[p] === given[t]) [p, t] = [p + 1, t + 1];
-    else if (star >= 0) [p, t] = [star, ++resume];
-    else return false;
-  }
-  return /^\**$/.test(wanted.slice(p));
+  const test = compiled.get(pattern) ?? glob(pattern.replaceAll("\\", "/"));
+  compiled.set(pattern, test);
+  return test(text.replaceAll("\\", "/"));
 }
 
 /** Whether `path` ends in the pattern, so that a policy holds wherever the tree is unpacked. No pattern matches all. */

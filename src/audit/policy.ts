@@ -1,13 +1,14 @@
 // The policy file. docs/policy.schema.json describes the same shape, and a test holds the two together.
+import { isUtf8 } from "node:buffer";
 import { closeSync, openSync, readSync } from "node:fs";
 import { at, ObjcommentError, usage } from "../bytes/errors.js";
 import { checkLimit } from "../bytes/limits.js";
-import { decodeTextFile } from "../bytes/text.js";
+import { decodeTextFile, utf16Order } from "../bytes/text.js";
 import { RECORD_KINDS, type Input, type RecordKind } from "../records/model.js";
 import { TOOL_NAMES, type Tool } from "./compilers.js";
 import { RULE_IDS, SEVERITIES, type RuleId, type Severity } from "./model.js";
 
-/** What an audit forbids, requires and lets pass. Patterns take `*` and `?`, and ignore letter case. */
+/** What an audit forbids, requires and lets pass. Patterns take `*`, `?` and `[a-z]`, and ignore letter case. */
 export interface Policy {
   $schema?: string;
   /** The format of the policy. Left out, it is 1. */
@@ -215,6 +216,11 @@ export function readPolicy(input: Input): Policy {
     const bytes = typeof input === "string" ? readBounded(input) : input;
     checkLimit("bytes of the policy", bytes.length, LARGEST_POLICY);
     const json = decodeTextFile(bytes);
+    // Nothing tells one code page from another, and a pattern read in the wrong one would match nothing in silence.
+    if (!utf16Order(bytes) && !isUtf8(bytes)) {
+      const text = Buffer.from(bytes).toString();
+      throw usage(`line ${lineAt(text, text.indexOf("\ufffd"))}: the text is not UTF-8 or UTF-16; save it as UTF-8`);
+    }
     const policy = checkPolicy(parseJson(json));
     refuseRepeatedKeys(json);
     return policy;

@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { statSync, writeFileSync } from "node:fs";
 import { audit } from "../audit/audit.js";
 import { readPolicy } from "../audit/policy.js";
 import { describeSummary } from "../audit/reports/common.js";
@@ -60,6 +60,14 @@ function checkOutput(output: string, policy: string | undefined): void {
   );
 }
 
+/** A pipe or a device, such as /dev/null, is written to and not replaced. */
+function writeReport(path: string, text: string): void {
+  at({ path }, () => {
+    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) writeFileSync(path, text);
+    else writeFileAtomically(path, Buffer.from(text));
+  });
+}
+
 export function main(args: string[]): Promise<number> {
   const command = defineCommand(
     "audit",
@@ -93,7 +101,7 @@ export function main(args: string[]): Promise<number> {
     const report = audit(command.args, { libraryPaths, together, policy, hash, onProgress: progress?.show });
     progress?.clear();
     if (output === undefined) print(format === "text" ? textReport(report, paint) : formatAudit(report, format));
-    else writeFileAtomically(output, Buffer.from(formatAudit(report, format)));
+    else writeReport(output, formatAudit(report, format));
 
     const { files, skipped, errors } = report.summary;
     for (const index of report.unusedWaivers) message(`${flags.policy}: waivers[${index}] matched no finding`);

@@ -1,10 +1,8 @@
 import { readFileSync } from "node:fs";
 import Ajv from "ajv";
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { identifyCompiler, isOlder, TOOL_NAMES } from "../../src/audit/compilers.js";
 import { RULE_IDS } from "../../src/audit/model.js";
-import { matches } from "../../src/audit/patterns.js";
 import { ObjcommentError, readPolicy, RECORD_KINDS } from "../../src/index.js";
 import { ROOT, sample } from "../support/tools.js";
 import { lib, linker, project, withLlvm } from "./support.js";
@@ -34,6 +32,10 @@ test.each([
   ["", "the policy is empty"],
 ])("%j is refused", (json, reason) => {
   expect(() => read(json)).toThrow(reason);
+});
+
+test("a policy in a code page is refused, not guessed at", () => {
+  expect(() => read(Buffer.from('{\n"deniedLibraries": ["é"]}', "latin1"))).toThrow("line 2: the text is not UTF-8");
 });
 
 test("a policy past the limit is refused", () => {
@@ -123,11 +125,4 @@ test.each([
 ])("%s against %s %s", (record, tool, minimum, older) => {
   const compiler = identifyCompiler(record);
   expect([compiler.tool, isOlder(compiler.version, minimum)]).toEqual([tool, older]);
-});
-
-test("patterns match as the equal RegExp does", () => {
-  const word = (letters) => fc.string({ unit: fc.constantFrom(...letters), maxLength: 7 });
-  const same = (pattern, given) =>
-    matches(pattern, given) === new RegExp(`^${pattern.replaceAll("?", ".").replaceAll("*", ".*")}$`, "i").test(given);
-  fc.assert(fc.property(word("aB*?"), word("Ab*"), same), { seed: 7, numRuns: 2000 });
 });

@@ -78,6 +78,7 @@ withLlvm("-o takes its format from the name, and never replaces a binary or the 
     expect(p.report("-o", name).status).toBe(2);
     expect(p.read(name)).toEqual(before);
   }
+  expect(p.report("-o", "/dev/null").status).toBe(1);
   expect(p.report("--format", "pdf")).toMatchObject({ status: 2, stderr: expect.stringContaining("no report format") });
 });
 

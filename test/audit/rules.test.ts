@@ -66,6 +66,13 @@ withLlvm("rejected-directive is an error or a note, and folds repeats", () => {
   expect(p.audit(p.object("good.obj", linker("/INCLUDE:entry") + linker("/EXPORT:nodefaultlib"))).found).toEqual([]);
 });
 
+withLlvm("past 100 findings of a rule in a file, one more counts the rest", () => {
+  const p = project();
+  const options = Array.from({ length: 150 }, (_, index) => linker(`/STACK:${index}`));
+  const { findings } = p.audit(p.object("a.obj", options.join("")));
+  expect(findings.map(({ count }) => count)).toEqual([...Array(100).fill(1), 50]);
+});
+
 needs("clang")("duplicate-drectve needs two sections of that very name", () => {
   const section = (name, symbol) =>
     `.section ${name},"yn",discard,${symbol}\n${symbol}: .ascii " /INCLUDE:${symbol}"\n`;

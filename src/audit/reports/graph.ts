@@ -15,7 +15,7 @@ export interface GraphNode {
 
 /** A picture of the whole graph, or of what surrounds node `focus`. A large graph is cut to what can be read. */
 export function drawGraph(nodes: GraphNode[], focus = -1): { svg: string; caption: string } {
-  const [HEIGHT, ROW, LETTER, MOST_LETTERS, MOST_ROWS, WIDEST_FIT] = [24, 31, 7.25, 28, 20, 1650];
+  const [HEIGHT, ROW, LETTER, MOST_ROWS, WIDEST_FIT] = [24, 31, 7.25, 20, 1650];
   const node = (id: number): GraphNode => nodes[id] as GraphNode;
   const users = nodes.map((): number[] => []);
   nodes.forEach(({ uses }, id) => uses.forEach((used) => users[used]?.push(id)));
@@ -57,7 +57,7 @@ export function drawGraph(nodes: GraphNode[], focus = -1): { svg: string; captio
     let room = 2.5 * MOST_ROWS;
     for (const id of small ? [...roots, ...used] : roots.length > 0 ? roots.slice(0, MOST_ROWS) : used) {
       if (small || room > 0)
-        room -= spread(id, (each) => node(each).uses, small ? Infinity : Math.max(10, room / (roots.length || 1)));
+        room -= spread(id, (each) => node(each).uses, small ? Infinity : Math.max(6, room / (roots.length || 1)));
     }
   }
 
@@ -79,10 +79,14 @@ export function drawGraph(nodes: GraphNode[], focus = -1): { svg: string; captio
   const gap = Math.max(46, 220 - 35 * deepest);
   const columns = Array.from({ length: deepest + 1 }, (_, index) => [...shown].filter((id) => depth.get(id) === index));
 
+  // What was added last matters least, and goes if a column of a large overview is too tall for a screen.
+  const partial = focus < 0 && connected.length > 3 * MOST_ROWS;
+  for (const column of partial ? columns : []) for (const id of column.splice(MOST_ROWS + 4)) shown.delete(id);
+
   // In a dense graph, an edge that a longer route implies is drawn only while one of its ends is pointed at.
   const dense = [...shown].flatMap((id) => inView(node(id).uses)).length > 2 * MOST_ROWS;
   const beyond = new Map<number, Set<number>>();
-  for (const id of [...finished].reverse()) {
+  for (const id of inView(finished).reverse()) {
     const onward = (from: number): number[] =>
       inView(node(from).uses).filter((to) => (depth.get(to) ?? 0) > (depth.get(from) ?? 0));
     beyond.set(id, new Set(onward(id).flatMap((used) => [...onward(used), ...(beyond.get(used) ?? [])])));
@@ -90,7 +94,7 @@ export function drawGraph(nodes: GraphNode[], focus = -1): { svg: string; captio
 
   const suffixOf = (id: number): string => (alike.has(id) ? ` +${alike.get(id)} more` : "");
   const labelOf = (id: number): string => {
-    const [letters, room] = [[...node(id).label], MOST_LETTERS - suffixOf(id).length];
+    const [letters, room] = [[...node(id).label], (deepest < 3 ? 50 : 28) - suffixOf(id).length];
     return letters.length > room
       ? `${letters.slice(0, room - 10).join("")}…${letters.slice(-9).join("")}`
       : node(id).label;
