@@ -12,7 +12,7 @@ export interface Output {
   name(bytes: Buffer): Buffer;
 }
 
-function write(bytes: Buffer): void {
+export function writeOutput(bytes: Buffer): void {
   try {
     writeAll(1, bytes);
   } catch (error) {
@@ -26,11 +26,11 @@ const ALL_CONTROLS = /[\0-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]/g;
 
 /** A file or pipe gets exact bytes. A terminal gets no control character from a file, in the modes that pass any. */
 export function openOutput({ markers }: Settings): Output {
-  if (!isTerminal(1)) return { write, finish: () => {}, name: (bytes) => bytes };
+  if (!isTerminal(1)) return { write: writeOutput, finish: () => {}, name: (bytes) => bytes };
   let held = "";
   const show = (text: string): void => {
     const safe = text.replace(markers ? ALL_CONTROLS : HIGH_CONTROLS, (control) => printable(control.slice(-1)));
-    write(Buffer.from(safe, "latin1"));
+    writeOutput(Buffer.from(safe, "latin1"));
   };
   return {
     write(bytes) {

@@ -5,9 +5,9 @@ import { Source } from "../bytes/source.js";
 import { asBuffer } from "../bytes/text.js";
 import { pathOf } from "../files/open.js";
 import type { Input } from "../records/model.js";
-import { foundStrings, type FoundString } from "./found.js";
+import { decoded, piecesOf, type FoundString } from "./found.js";
 import { settle, type PrintOptions, type ScanOptions } from "./options.js";
-import { NOWHERE, placerFor } from "./places.js";
+import { placerFor } from "./places.js";
 import { batchesOf, descriptorStretch, toolsFor, type Stretch } from "./scan.js";
 import { dataStretches, sourceStretch } from "./sections.js";
 import { MOST_LABEL_BYTES, type Batch, type Printer } from "./window.js";
@@ -102,6 +102,6 @@ export function findStrings(input: Input, options: FindStringsOptions = {}): Gen
   const { scanner } = toolsFor(settings);
   const onProblem = (problem: ObjcommentError): void => options.onProblem?.(locate(problem, { path: pathOf(input) }));
   return withInput(input, options.dataOnly, (stretches, source) =>
-    foundStrings(batchesOf(scanner, stretches), settings, source ? placerFor(source, onProblem) : () => NOWHERE),
+    decoded(piecesOf(batchesOf(scanner, stretches), settings, placerFor(source, onProblem))),
   );
 }

@@ -1,5 +1,5 @@
 import { MOST_HELD, UTF8, type Form, type Settings } from "./options.js";
-import { READ_SIZE, RUN, type Printer } from "./window.js";
+import { RUN, windowSize, type Printer } from "./window.js";
 
 /** The work that is done for every byte. There is one in WebAssembly SIMD, and a scalar one. */
 export interface Engine {
@@ -33,7 +33,7 @@ export function sizesFor(settings: Settings): Sizes {
   const { forms, minLength } = settings;
   const tail = (minLength + 1) * Math.max(...forms.map(widestCharacter));
   // A cut moves back to the start of a character, so up to three more bytes are kept.
-  const window = READ_SIZE + tail + 4 + (nests(settings) ? 2 * MOST_HELD : 0);
+  const window = windowSize(tail + 4 + (nests(settings) ? 2 * MOST_HELD : 0));
   const list = RUN * forms.length * (Math.ceil(window / (minLength + 1)) + 2);
   return { tail, window, list, lists: forms.length > 1 ? 3 : 1 };
 }

@@ -1,8 +1,8 @@
-// Turns batches into an object for each string.
+// The strings of each batch one at a time, with where they lie.
 import { isUtf8 } from "node:buffer";
 import { decodeText } from "../bytes/text.js";
 import { UTF8, type Form, type Settings } from "./options.js";
-import type { Placer, StringPlace } from "./places.js";
+import { NOWHERE, type Placer, type StringPlace } from "./places.js";
 import { RUN, type Batch } from "./window.js";
 
 /** One string, or one piece of a string of more than 32 KiB. */
@@ -20,7 +20,15 @@ export interface FoundString extends StringPlace {
   more: boolean;
 }
 
-const PIECE = 1 << 15;
+/** A `FoundString` that is not decoded. Its characters are `bytes[start..end]`, wide ones cut to a byte each. */
+export interface Piece extends Pick<FoundString, "offset" | "size" | "encoding" | "more"> {
+  bytes: Buffer;
+  start: number;
+  end: number;
+  place: StringPlace;
+}
+
+export const PIECE_SIZE = 1 << 15;
 
 function encodingOf(form: Form, { eightBit, bigEndian, markers }: Settings): FoundString["encoding"] {
   if (form === UTF8) return "utf-8";
@@ -29,41 +37,43 @@ function encodingOf(form: Form, { eightBit, bigEndian, markers }: Settings): Fou
   return bigEndian ? "utf-32be" : "utf-32le";
 }
 
-/** Where to end a full piece so that no UTF-8 sequence is split. `bytes[PIECE]` is the first byte after it. */
+/** Where to end a full piece so that no UTF-8 sequence is split. `bytes[PIECE_SIZE]` is the first byte after it. */
 function pieceEnd(bytes: Buffer): number {
-  for (let end = PIECE; end > PIECE - 4; end--) if (((bytes[end] as number) & 0xc0) !== 0x80) return end;
-  return PIECE;
+  for (let end = PIECE_SIZE; end > PIECE_SIZE - 4; end--) if (((bytes[end] as number) & 0xc0) !== 0x80) return end;
+  return PIECE_SIZE;
 }
 
-export function* foundStrings(batches: Iterable<Batch>, settings: Settings, placeOf: Placer): Generator<FoundString> {
+/** Yields the same object each time, filled anew. */
+export function* piecesOf(batches: Iterable<Batch>, settings: Settings, placeOf: Placer): Generator<Piece> {
   // Pieces are cut here and not where a read happened to end, so a file and a pipe give the same ones.
-  const held = Buffer.alloc(PIECE + 1);
-  const narrowed = Buffer.alloc(PIECE / 2);
+  const held = Buffer.alloc(PIECE_SIZE + 1);
+  const narrowed = Buffer.alloc(PIECE_SIZE / 2);
+  const piece: Piece = {
+    offset: 0,
+    size: 0,
+    encoding: "ascii",
+    more: false,
+    bytes: held,
+    start: 0,
+    end: 0,
+    place: NOWHERE,
+  };
   let [heldSize, offset] = [0, 0];
-  let place: StringPlace | undefined;
 
-  function describe(from: Buffer, start: number, end: number, form: Form, more: boolean): FoundString {
+  function fill(bytes: Buffer, start: number, end: number, form: Form, more: boolean): Piece {
     const size = end - start;
-    const encoding = encodingOf(form, settings);
-    let text: string;
-    if (form > 1) {
-      let count = 0;
-      for (let at = settings.bigEndian ? start + form - 1 : start; at < end; at += form)
-        narrowed[count++] = from[at] as number;
-      text = narrowed.toString("latin1", 0, count);
-    } else {
-      text = from.toString("latin1", start, end);
-    }
-    const { member, section, loaded, kind } = (place ??= placeOf(offset, size));
-    const found: FoundString = { offset, size, encoding, member, section, loaded, kind, text, more };
-    if (form <= 1 && encoding !== "ascii" && /[\x80-\xff]/.test(text)) {
-      const bytes = from.subarray(start, end);
-      found.text = decodeText(bytes);
-      if (!isUtf8(bytes)) found.bytes = bytes.toString("hex");
-    }
+    if (!piece.more) piece.place = placeOf(offset, size);
+    piece.offset = offset;
+    piece.size = size;
+    piece.encoding = encodingOf(form, settings);
+    piece.more = more;
+    piece.bytes = form > 1 ? narrowed : bytes;
+    piece.start = form > 1 ? 0 : start;
+    piece.end = form > 1 ? 0 : end;
+    for (let at = settings.bigEndian ? start + form - 1 : start; form > 1 && at < end; at += form)
+      narrowed[piece.end++] = bytes[at] as number;
     offset += size;
-    if (!more) place = undefined;
-    return found;
+    return piece;
   }
 
   for (const { bytes, base, runs, length, continued, unfinished } of batches) {
@@ -74,23 +84,37 @@ export function* foundStrings(batches: Iterable<Batch>, settings: Settings, plac
       const begins = index > 0 || !continued;
       const ends = index + RUN < length || !unfinished;
       if (begins) offset = base + start;
-      if (begins && ends && end - start <= PIECE) {
-        yield describe(bytes, start, end, form, false);
+      if (begins && ends && end - start <= PIECE_SIZE) {
+        yield fill(bytes, start, end, form, false);
         continue;
       }
       while (start < end) {
         const copied = bytes.copy(held, heldSize, start, end);
         start += copied;
         heldSize += copied;
-        if (heldSize <= PIECE) break;
-        const cut = form > 1 ? PIECE : pieceEnd(held);
-        yield describe(held, 0, cut, form, true);
+        if (heldSize <= PIECE_SIZE) break;
+        const cut = form > 1 ? PIECE_SIZE : pieceEnd(held);
+        yield fill(held, 0, cut, form, true);
         held.copyWithin(0, cut);
         heldSize -= cut;
       }
       if (!ends) continue;
-      yield describe(held, 0, heldSize, form, false);
+      yield fill(held, 0, heldSize, form, false);
       heldSize = 0;
     }
+  }
+}
+
+export function* decoded(pieces: Iterable<Piece>): Generator<FoundString> {
+  for (const { offset, size, encoding, more, bytes, start, end, place } of pieces) {
+    const { member, section, loaded, kind } = place;
+    const text = bytes.toString("latin1", start, end);
+    const found: FoundString = { offset, size, encoding, member, section, loaded, kind, text, more };
+    if (encoding !== "ascii" && /[\x80-\xff]/.test(text)) {
+      const exact = bytes.subarray(start, end);
+      found.text = decodeText(exact);
+      if (!isUtf8(exact)) found.bytes = exact.toString("hex");
+    }
+    yield found;
   }
 }

@@ -6,7 +6,7 @@ import { MOST_LABEL_BYTES, RUN, type Batch, type Printer } from "./window.js";
 
 interface Exports {
   markBytes(from: number, end: number, eightBit: number): void;
-  markWide(from: number, end: number, width: number): void;
+  markWide(zeros: number, end: number, width: number): void;
   markUtf8(from: number, end: number): void;
   collect(from: number, end: number, form: Form, least: number, list: number): number;
   print(run: number, end: number, headless: number, tailless: number, base: number, labelSize: number): number;
@@ -21,9 +21,10 @@ declare const WebAssembly: {
 };
 
 /** The kernel reads and writes whole blocks, up to this far past the end of an area. */
-const SLACK = 256;
+const SLACK = 512;
 /** Not text, not zero and no part of a UTF-8 sequence, so it completes no character. */
 const PADDING = 1;
+const PADDING_SIZE = 256;
 const FLUSH_AT = 1 << 18;
 /** Two bytes of UTF-8 become 18 when they are highlighted. */
 const MOST_GROWTH = 9;
@@ -52,7 +53,8 @@ class Kernel implements Engine, Printer {
     };
     // These are the worst cases. A page that is never touched costs nothing.
     reserve(window);
-    const [bitmap, edges, runs] = [reserve(window / 8), reserve(window * 4), reserve(list * lists * 4)];
+    const [bitmap, changes, edges] = [reserve(window / 8), reserve(window / 4), reserve(window * 4)];
+    const runs = reserve(list * lists * 4);
     const [separator, separatorSize] = [reserve(settings.separator.length), settings.separator.length];
     this.label = reserve(MOST_LABEL_BYTES);
     this.output = reserve(FLUSH_AT + MOST_LABEL_BYTES + window * MOST_GROWTH + separatorSize);
@@ -62,6 +64,7 @@ class Kernel implements Engine, Printer {
     const host = {
       memory,
       bitmap,
+      changes,
       edges,
       separator,
       separatorSize,
@@ -82,9 +85,10 @@ class Kernel implements Engine, Printer {
 
   find(form: Form, from: number, end: number, index: number): number {
     const { code, runs, settings } = this;
-    Uint8Array.prototype.fill.call(this.memory, PADDING, end, end + SLACK);
-    if (form > 1) code.markWide(from, end, form);
-    else code.markBytes(from, end, Number(settings.eightBit));
+    Uint8Array.prototype.fill.call(this.memory, PADDING, end, end + PADDING_SIZE);
+    const codeAt = settings.bigEndian ? form - 1 : 0;
+    code.markBytes(from + codeAt, end + codeAt, Number(settings.eightBit && form === 1));
+    if (form > 1) code.markWide(settings.bigEndian ? from : from + 1, end, form);
     if (form === UTF8) code.markUtf8(from, end);
     return (code.collect(from, end, form, settings.minLength, runs.byteOffset + index * 4) - runs.byteOffset) / 4;
   }

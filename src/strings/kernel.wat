@@ -12,6 +12,7 @@
 (module
   (import "host" "memory" (memory 1))
   (import "host" "bitmap" (global $bitmap i32))
+  (import "host" "changes" (global $changes i32))
   (import "host" "edges" (global $edges i32))
   (import "host" "output" (global $output i32))
   ;; `print` stops after the string that takes the output past this address.
@@ -31,11 +32,13 @@
   (global $outputEnd (export "outputEnd") (mut i32) (i32.const 0))
 
   ;; SIMD compares bytes as signed, so each range is first moved to one end of the signed range. Adding 1 puts
-  ;; 0x20..0x7e at the top, and adding 119 puts the tab at the bottom.
+  ;; 0x20..0x7e at the top, and adding 119 puts the tab at the bottom. It marks a word more than `$findChanges` needs
+  ;; to reach the end, as that takes two at a time.
   (func (export "markBytes") (param $at i32) (param $end i32) (param $eightBit i32)
     (local $bits i32) (local $x v128)
     (local $one v128) (local $blank v128) (local $toTab v128) (local $pastSpaces v128) (local $high v128)
     (local.set $bits (global.get $bitmap))
+    (local.set $end (i32.add (local.get $end) (i32.const 64)))
     (local.set $one (i8x16.splat (i32.const 1)))
     (local.set $blank (i8x16.splat (i32.const 0x20)))
     (local.set $toTab (i8x16.splat (i32.const 119)))
@@ -61,39 +64,30 @@
       (local.set $bits (i32.add (local.get $bits) (i32.const 8)))
       (br_if $block (i32.le_u (local.tee $at (i32.add (local.get $at) (i32.const 64))) (local.get $end)))))
 
-  ;; A wide character is a 7-bit one and `width - 1` zero bytes, at any alignment.
-  (func (export "markWide") (param $at i32) (param $end i32) (param $width i32)
-    (local $bits i32) (local $cover i32) (local $spread i32) (local $x v128)
-    (local $code i32) (local $firstZero i32) (local $middleZero i32) (local $lastZero i32)
-    (local $one v128) (local $blank v128) (local $toTab v128) (local $pastSpaces v128)
+  ;; A wide character is a 7-bit one and `width - 1` zero bytes, at any alignment. This turns the marks that
+  ;; `markBytes` made for the place of the 7-bit one into marks of whole characters. `$zeros` is the first zero's place.
+  (func (export "markWide") (param $zeros i32) (param $end i32) (param $width i32)
+    (local $bits i32) (local $starts i64) (local $cover i64) (local $spread i64)
+    (local $a v128) (local $b v128) (local $zero v128)
     (local.set $bits (global.get $bitmap))
-    (local.set $end (i32.add (local.get $end) (i32.const 64)))
-    (local.set $one (i8x16.splat (i32.const 1)))
-    (local.set $blank (i8x16.splat (i32.const 0x20)))
-    (local.set $toTab (i8x16.splat (i32.const 119)))
-    (local.set $pastSpaces (i8x16.splat (i32.add (i32.const 128) (global.get $spaces))))
-    (local.set $spread (i32.sub (i32.shl (i32.const 1) (local.get $width)) (i32.const 1)))
-    (local.set $code (i32.mul (global.get $bigEndian) (i32.sub (local.get $width) (i32.const 1))))
-    ;; With a width of 2 these three are the same byte.
-    (local.set $firstZero (i32.eqz (global.get $bigEndian)))
-    (local.set $middleZero (i32.add (local.get $firstZero) (i32.shr_u (local.get $width) (i32.const 2))))
-    (local.set $lastZero (i32.add (local.get $firstZero) (i32.sub (local.get $width) (i32.const 2))))
+    (local.set $spread (i64.extend_i32_u (i32.sub (i32.shl (i32.const 1) (local.get $width)) (i32.const 1))))
     (loop $block
-      (local.set $x (v128.load (i32.add (local.get $at) (local.get $code))))
+      (local.set $a (v128.load (local.get $zeros)))
+      (local.set $b (v128.load offset=16 (local.get $zeros)))
+      (if (i32.eq (local.get $width) (i32.const 4))
+        (then
+          (local.set $a (v128.or (local.get $a)
+            (v128.or (v128.load offset=1 (local.get $zeros)) (v128.load offset=2 (local.get $zeros)))))
+          (local.set $b (v128.or (local.get $b)
+            (v128.or (v128.load offset=17 (local.get $zeros)) (v128.load offset=18 (local.get $zeros)))))))
+      (local.set $starts (i64.extend_i32_u (i32.and (i32.load (local.get $bits)) (i32.or
+        (i8x16.bitmask (i8x16.eq (local.get $a) (local.get $zero)))
+        (i32.shl (i8x16.bitmask (i8x16.eq (local.get $b) (local.get $zero))) (i32.const 16))))))
       ;; The product spreads the bit of a character's first byte over all its bytes. What spills is carried.
-      (local.set $cover (i32.or (i32.shr_u (local.get $cover) (i32.const 16)) (i32.mul (local.get $spread)
-        (i8x16.bitmask (v128.and
-          (v128.or
-            (i8x16.gt_s (i8x16.add (local.get $x) (local.get $one)) (local.get $blank))
-            (i8x16.gt_s (local.get $pastSpaces) (i8x16.add (local.get $x) (local.get $toTab))))
-          (i8x16.eq (v128.const i64x2 0 0) (v128.or
-            (v128.load (i32.add (local.get $at) (local.get $firstZero)))
-            (v128.or
-              (v128.load (i32.add (local.get $at) (local.get $middleZero)))
-              (v128.load (i32.add (local.get $at) (local.get $lastZero)))))))))))
-      (i32.store16 (local.get $bits) (local.get $cover))
-      (local.set $bits (i32.add (local.get $bits) (i32.const 2)))
-      (br_if $block (i32.le_u (local.tee $at (i32.add (local.get $at) (i32.const 16))) (local.get $end)))))
+      (local.set $cover (i64.or (i64.shr_u (local.get $cover) (i64.const 32)) (i64.mul (local.get $starts) (local.get $spread))))
+      (i64.store32 (local.get $bits) (local.get $cover))
+      (local.set $bits (i32.add (local.get $bits) (i32.const 4)))
+      (br_if $block (i32.le_u (local.tee $zeros (i32.add (local.get $zeros) (i32.const 32))) (local.get $end)))))
 
   ;; Adds multi-byte characters to the marks of `markBytes`. As in GNU strings, only the shape of a sequence counts.
   (func (export "markUtf8") (param $at i32) (param $end i32)
@@ -126,24 +120,49 @@
       (local.set $bits (i32.add (local.get $bits) (i32.const 2)))
       (br_if $block (i32.le_u (local.tee $at (i32.add (local.get $at) (i32.const 16))) (local.get $end)))))
 
-  ;; Lists where the marks turn on and off, and returns the end of that list. Most runs in a binary are shorter than
-  ;; four bytes, and `$erode` drops those 64 bytes at a time: a bit stays only if the three before it are set.
-  (func $findEdges (param $at i32) (param $end i32) (param $erode i32) (result i32)
-    (local $bits i32) (local $edge i32) (local $next i32) (local $keepAll i64) (local $flips i64)
-    (local $ones i64) (local $twos i64) (local $kept i64) (local $lastOnes i64) (local $lastTwos i64) (local $lastKept i64)
-    (local.set $bits (global.get $bitmap))
+  ;; Lists each 64-bit word of the bitmap in which the marks turn on or off, as (flips, address) in 16 bytes, and
+  ;; returns the end of that list. Most runs in a binary are shorter than four bytes, and `$erode` drops those without
+  ;; a branch: a mark then counts only if the three before it are set. The word before the bitmap is zero.
+  (func $findChanges (param $at i32) (param $end i32) (param $erode i32) (result i32)
+    (local $bits i32) (local $change i32) (local $low i64) (local $high i64)
+    (local $now v128) (local $before v128) (local $back1 v128) (local $flips v128)
+    (local.set $bits (i32.sub (global.get $bitmap) (i32.const 8)))
+    (local.set $change (global.get $changes))
+    (loop $words
+      (local.set $before (v128.load (local.get $bits)))
+      (local.set $now (v128.load offset=8 (local.get $bits)))
+      (local.set $back1 (v128.or (i64x2.shl (local.get $now) (i32.const 1)) (i64x2.shr_u (local.get $before) (i32.const 63))))
+      (local.set $flips
+        (if (result v128) (local.get $erode)
+          (then (v128.and
+            (v128.and
+              (local.get $back1)
+              (v128.or (i64x2.shl (local.get $now) (i32.const 2)) (i64x2.shr_u (local.get $before) (i32.const 62))))
+            (v128.and
+              (v128.or (i64x2.shl (local.get $now) (i32.const 3)) (i64x2.shr_u (local.get $before) (i32.const 61)))
+              (v128.xor
+                (local.get $now)
+                (v128.or (i64x2.shl (local.get $now) (i32.const 4)) (i64x2.shr_u (local.get $before) (i32.const 60)))))))
+          (else (v128.xor (local.get $now) (local.get $back1)))))
+      (i64.store (local.get $change) (local.tee $low (i64x2.extract_lane 0 (local.get $flips))))
+      (i32.store offset=8 (local.get $change) (local.get $at))
+      (local.set $change (i32.add (local.get $change) (i32.shl (i64.ne (local.get $low) (i64.const 0)) (i32.const 4))))
+      (i64.store (local.get $change) (local.tee $high (i64x2.extract_lane 1 (local.get $flips))))
+      (i32.store offset=8 (local.get $change) (i32.add (local.get $at) (i32.const 64)))
+      (local.set $change (i32.add (local.get $change) (i32.shl (i64.ne (local.get $high) (i64.const 0)) (i32.const 4))))
+      (local.set $bits (i32.add (local.get $bits) (i32.const 16)))
+      (br_if $words (i32.le_u (local.tee $at (i32.add (local.get $at) (i32.const 128))) (local.get $end))))
+    (local.get $change))
+
+  ;; Lists the address of each flip, and returns the end of that list. Starts and ends take turns in it.
+  (func $findEdges (param $changesEnd i32) (result i32)
+    (local $change i32) (local $at i32) (local $edge i32) (local $next i32) (local $flips i64)
+    (local.set $change (global.get $changes))
     (local.set $edge (global.get $edges))
-    (local.set $keepAll (i64.extend_i32_s (i32.sub (local.get $erode) (i32.const 1))))
+    (if (i32.eq (local.get $change) (local.get $changesEnd)) (then (return (local.get $edge))))
     (loop $word
-      (local.set $ones (i64.load (local.get $bits)))
-      (local.set $twos (i64.and (local.get $ones) (i64.or (i64.shl (local.get $ones) (i64.const 1)) (local.get $lastOnes))))
-      (local.set $kept (i64.or
-        (i64.and (local.get $twos) (i64.or (i64.shl (local.get $twos) (i64.const 2)) (local.get $lastTwos)))
-        (i64.and (local.get $ones) (local.get $keepAll))))
-      (local.set $flips (i64.xor (local.get $kept) (i64.or (i64.shl (local.get $kept) (i64.const 1)) (local.get $lastKept))))
-      (local.set $lastOnes (i64.shr_u (local.get $ones) (i64.const 63)))
-      (local.set $lastTwos (i64.shr_u (local.get $twos) (i64.const 62)))
-      (local.set $lastKept (i64.shr_u (local.get $kept) (i64.const 63)))
+      (local.set $flips (i64.load (local.get $change)))
+      (local.set $at (i32.load offset=8 (local.get $change)))
       (local.set $next (i32.add (local.get $edge) (i32.shl (i32.wrap_i64 (i64.popcnt (local.get $flips))) (i32.const 2))))
       ;; Four edges are stored whether or not they exist, which is cheaper than a branch that cannot be predicted.
       (loop $four
@@ -157,8 +176,7 @@
         (local.set $flips (i64.and (local.get $flips) (i64.sub (local.get $flips) (i64.const 1))))
         (br_if $four (i32.lt_u (local.tee $edge (i32.add (local.get $edge) (i32.const 16))) (local.get $next))))
       (local.set $edge (local.get $next))
-      (local.set $bits (i32.add (local.get $bits) (i32.const 8)))
-      (br_if $word (i32.le_u (local.tee $at (i32.add (local.get $at) (i32.const 64))) (local.get $end))))
+      (br_if $word (i32.lt_u (local.tee $change (i32.add (local.get $change) (i32.const 16))) (local.get $changesEnd))))
     (local.get $edge))
 
   (func $hasCharacters (param $at i32) (param $end i32) (param $wanted i32) (result i32)
@@ -174,7 +192,7 @@
     (local $size i32) (local $erode i32) (local $edge i32) (local $edgesEnd i32) (local $wanted i32)
     (local.set $size (i32.mul (local.get $least) (select (local.get $form) (i32.const 1) (local.get $form))))
     (local.set $erode (i32.ge_u (local.get $size) (i32.const 4)))
-    (local.set $edgesEnd (call $findEdges (local.get $at) (local.get $end) (local.get $erode)))
+    (local.set $edgesEnd (call $findEdges (call $findChanges (local.get $at) (local.get $end) (local.get $erode))))
     (local.set $edge (global.get $edges))
     (block $done
       (loop $pair

@@ -1,5 +1,5 @@
 // The version markers of SCCS and RCS.
-import { READ_SIZE, RUN, Scanner, type Batch } from "./window.js";
+import { READ_SIZE, RUN, Scanner, windowSize, type Batch } from "./window.js";
 
 /** A table in which the bytes of each inclusive range are 1. */
 function byteSet(...ranges: [number, number?][]): Uint8Array {
@@ -29,16 +29,16 @@ export class WhatScanner extends Scanner {
   private readonly runs = new Int32Array(READ_SIZE + 2 * RUN);
 
   constructor() {
-    super(Buffer.alloc(READ_SIZE + WHAT.length));
+    super(Buffer.alloc(windowSize(WHAT.length)));
   }
 
   protected scan(last: boolean): Batch {
     const bytes = this.bytes.subarray(0, this.filled);
-    let [at, length] = [0, 0];
+    let [at, length] = [this.first, 0];
     for (let inside = this.open; ; inside = false) {
       const marker = inside ? 0 : bytes.indexOf(WHAT, at, "latin1");
       if (marker < 0) break;
-      const start = inside ? 0 : marker + WHAT.length;
+      const start = inside ? at : marker + WHAT.length;
       at = skip(bytes, start, ENDS_WHAT, 0);
       length = addRun(this.runs, length, start, at);
       if (at === bytes.length) break;
@@ -61,14 +61,14 @@ export class IdentScanner extends Scanner {
   private readonly runs = new Int32Array(LONGEST_KEYWORD_STRING + READ_SIZE);
 
   constructor() {
-    super(Buffer.alloc(LONGEST_KEYWORD_STRING + READ_SIZE));
+    super(Buffer.alloc(windowSize(LONGEST_KEYWORD_STRING)));
   }
 
   protected scan(): Batch {
     const bytes = this.bytes.subarray(0, this.filled);
     let length = 0;
     this.spent = bytes.length;
-    for (let start = bytes.indexOf(DOLLAR), at = 0; start >= 0; start = bytes.indexOf(DOLLAR, at)) {
+    for (let at = this.first, start; (start = bytes.indexOf(DOLLAR, at)) >= 0;) {
       const colon = (at = skip(bytes, start + 1, KEYWORD, 1));
       let closed = false;
       if (colon > start + 1 && bytes[at] === COLON) {

@@ -57,9 +57,10 @@ class ObjectMap {
   /** Neighbours that lie in the same place get the same object. */
   placeOf(offset: number, size: number): StringPlace {
     const index = lastFrom(this.records, offset);
-    const [before, after] = [this.records[Math.max(index, 0)], this.records[index + 1]];
+    const before = index < 0 ? undefined : this.records[index];
+    const after = this.records[index + 1];
     let record = after && after.offset < offset + size ? after : undefined;
-    if (index >= 0 && before && offset < before.offset + before.size) record = before;
+    if (before && offset < before.offset + before.size) record = before;
     const nearest = this.regions[Math.max(lastFrom(this.regions, offset), 0)];
     const region = nearest && offset >= nearest.offset && offset < nearest.offset + nearest.size ? nearest : undefined;
 
@@ -75,8 +76,9 @@ class ObjectMap {
 
 export type Placer = (offset: number, size: number) => StringPlace;
 
-/** In a library, offsets must be asked for in rising order. */
-export function placerFor(source: Source, onProblem: OnProblem): Placer {
+/** A pipe has no source. In a library, offsets must be asked for in rising order. */
+export function placerFor(source: Source | undefined, onProblem: OnProblem): Placer {
+  if (!source) return () => NOWHERE;
   const format = detectFormat(source);
   if (!isLibrary(format)) {
     const map = new ObjectMap(source, null, onProblem);

@@ -3,7 +3,7 @@
 import { hex, ObjcommentError } from "../bytes/errors.js";
 import { nests, sizesFor, widestCharacter, type Engine, type Sizes } from "./engine.js";
 import { MOST_HELD, UTF8, type Form, type Settings } from "./options.js";
-import { READ_SIZE, RUN, Scanner, type Batch } from "./window.js";
+import { RUN, Scanner, windowSize, type Batch } from "./window.js";
 
 /** Finds runs of printable characters. */
 export class RunScanner extends Scanner {
@@ -29,11 +29,11 @@ export class RunScanner extends Scanner {
 
   protected scan(last: boolean): Batch {
     const { runs } = this.engine;
-    const { base, filled } = this;
+    const { base, first, filled } = this;
     // Small reads from a pipe are gathered while much is kept, or each would scan all of that again.
     const fresh = base + filled - this.scanned;
-    if (!last && filled > 4096 && fresh < filled / 4 && filled + READ_SIZE <= this.sizes.window)
-      return this.batch(runs, 0, false);
+    const gather = filled - first > Math.max(4096, 4 * fresh) && windowSize(filled - first) <= this.sizes.window;
+    if (gather && !last) return this.batch(runs, 0, false);
     this.scanned = base + filled;
 
     const found = this.find();
@@ -42,12 +42,12 @@ export class RunScanner extends Scanner {
 
     let length = found;
     // Only the last three runs can be so near the end that they may go on, unless one holds others.
-    const first = nests(this.settings) ? 0 : Math.max(0, found - 3 * RUN);
-    for (let index = first; index < length; index += RUN) if (this.mayGoOn(index)) length = index;
-    for (let index = first; index < length; index += RUN) {
+    const near = nests(this.settings) ? 0 : Math.max(0, found - 3 * RUN);
+    for (let index = near; index < length; index += RUN) if (this.mayGoOn(index)) length = index;
+    for (let index = near; index < length; index += RUN) {
       this.reported[runs[index + 2] === this.settings.forms[0] ? 0 : 1] = base + (runs[index + 1] as number);
     }
-    this.spent = Math.max(0, filled - this.sizes.tail);
+    this.spent = Math.max(first, filled - this.sizes.tail);
     const unfinished = length < found && this.cut(length);
     return this.batch(runs, unfinished ? length + RUN : length, unfinished);
   }
@@ -79,7 +79,7 @@ export class RunScanner extends Scanner {
   private find(): number {
     const { engine, filled } = this;
     const [form, wide] = this.settings.forms as [Form, Form?];
-    const from = (which: number): number => Math.max(0, (this.reported[which] as number) - this.base);
+    const from = (which: number): number => Math.max(this.first, (this.reported[which] as number) - this.base);
     if (wide === undefined) return engine.find(form, from(0), filled, 0);
     const { list } = this.sizes;
     const narrowEnd = engine.find(form, from(0), filled, list);

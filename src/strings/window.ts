@@ -4,6 +4,16 @@
 /** How much is read at a time: small enough to stay in the second-level cache through every pass. */
 export const READ_SIZE = 1 << 18;
 
+const PAGE = 4096;
+/** The size of a window that keeps up to `kept` bytes from one read to the next. */
+export const windowSize = (kept: number): number => PAGE + kept + READ_SIZE;
+
+/**
+ * Where in the window the byte at an offset goes: half a page from its place in a page of the file. On AMD's Zen 3,
+ * the system's copy is five times slower if its target lies 1 to 31 bytes further into a page than its source.
+ */
+const placeFor = (offset: number): number => (offset + PAGE / 2) % PAGE;
+
 /** The longest label: more than any system allows in a path. */
 export const MOST_LABEL_BYTES = 1 << 17;
 
@@ -13,7 +23,7 @@ export const RUN = 3;
 /** The strings in one window. It is valid until the scanner is next used. */
 export interface Batch {
   bytes: Buffer;
-  /** The offset in the input of `bytes[0]`. */
+  /** The offset in the input that `bytes[0]` stands for. */
   base: number;
   runs: Int32Array;
   /** How many numbers of `runs` are in use. */
@@ -25,10 +35,12 @@ export interface Batch {
 }
 
 export abstract class Scanner {
+  /** The offset in the input that `bytes[0]` stands for. */
   protected base = 0;
-  protected filled = 0;
-  /** How many bytes at the start of the window are done with. */
+  /** The window holds input from `first` to `filled`. What lies before `spent` is done with. */
+  protected first = 0;
   protected spent = 0;
+  protected filled = 0;
   /** A string was begun and is not finished. */
   protected open = false;
 
@@ -43,10 +55,11 @@ export abstract class Scanner {
 
   /** Where the next bytes of input go. */
   room(): Buffer {
-    this.bytes.copyWithin(0, this.spent, this.filled);
-    this.base += this.spent;
-    this.filled -= this.spent;
-    this.spent = 0;
+    const { base, spent, filled } = this;
+    const first = (this.first = this.spent = placeFor(base + spent));
+    this.bytes.copyWithin(first, spent, filled);
+    this.base += spent - first;
+    this.filled -= spent - first;
     return this.bytes.subarray(this.filled, this.filled + READ_SIZE);
   }
 

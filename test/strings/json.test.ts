@@ -68,6 +68,18 @@ test("the lines hold the same strings as the text output", () => {
   expect(lines.at(-1).offset + lines.at(-1).size).toBe(input.length);
 });
 
+test("the command's own JSON writer decodes as the library does", () => {
+  const edges = [0x41, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xa8, 0xbf, 0xc0];
+  const sequences = Array.from({ length: 128 }, (_, lead) =>
+    edges.flatMap((second) => [[], [0xa8], [0x41], [0xbf, 0x80]].flatMap((rest) => [0x80 + lead, second, ...rest, 0])),
+  );
+  const input = Buffer.concat([Buffer.from(sequences.flat()), seeded(mixture, 100)]);
+  const output = workspace({ input }).objcomment("strings", "--json", "-e", "allS", "-n1", "input");
+  const found = [...findStrings(input, { encoding: "allS", minLength: 1 })];
+  expect(jsonLines(output)).toEqual(found.map((each) => ({ schema: 1, path: "input", ...each, more: undefined })));
+  expect(output).not.toMatch(/[\x7f-\x9f\u2028]/);
+});
+
 test("8-bit text keeps its bytes, and no control character is printed raw", () => {
   const input = Buffer.concat([latin1("@(#)caf\xe9 \x80\0"), Buffer.from("@(#)café\x1b\u009b")]);
   const { stdout } = workspace().attempt(process.execPath, [CLI, "strings", "--json", "--what"], { input });
