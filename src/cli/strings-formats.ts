@@ -1,5 +1,6 @@
 // `strings -d` and `strings --json`. This is a bundle of its own with its own copy of every class, so it runs the
 // whole request: an error thrown across to the other bundle would not be recognised there.
+import { setFlagsFromString } from "node:v8";
 import { locate } from "../bytes/errors.js";
 import { Source } from "../bytes/source.js";
 import { piecesOf } from "../strings/found.js";
@@ -50,5 +51,7 @@ class FormatReaders implements Formats {
 }
 
 export function run(request: Request): number {
+  // Reading many members makes short-lived garbage, which V8 would answer with 40 MB more of young heap.
+  setFlagsFromString("--semi-space-growth-factor=1");
   return guarded(() => scanFiles(request, new FormatReaders()));
 }

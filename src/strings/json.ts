@@ -103,7 +103,8 @@ export class JsonWriter {
     this.place = place;
     let middle = this.middles.get(encoding);
     if (!middle) {
-      middle = Buffer.from(`,${safeJson({ encoding, ...place }).slice(1, -1)},"text":"`);
+      const { member, section, loaded, kind } = place;
+      middle = Buffer.from(`,${safeJson({ encoding, member, section, loaded, kind }).slice(1, -1)},"text":"`);
       this.middles.set(encoding, middle);
     }
     return middle;

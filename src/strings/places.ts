@@ -4,8 +4,8 @@ import type { Source } from "../bytes/source.js";
 import { detectFormat } from "../formats/detect.js";
 import type { Member } from "../formats/member.js";
 import { isLibrary, membersOf, readRecords } from "../formats/read.js";
-import { regions, type Region } from "../formats/regions.js";
-import type { CommentRecord, Format, RecordKind } from "../records/model.js";
+import type { CommentRecord, RecordKind } from "../records/model.js";
+import { sectionsOf, WITH_SECTIONS, type Section, type Sections } from "./sections.js";
 
 /** Where a string lies, judged by its first byte. */
 export interface StringPlace {
@@ -20,24 +20,29 @@ export interface StringPlace {
 
 export const NOWHERE: StringPlace = { member: null, section: null, loaded: null, kind: null };
 const BETWEEN_MEMBERS: StringPlace = { ...NOWHERE, loaded: false };
-const WITH_SECTIONS: readonly Format[] = ["elf", "pe", "coff"];
 
 export type OnProblem = (problem: ObjcommentError) => void;
 
 /** The index of the last item that starts at or before `offset`, or -1. */
-function lastFrom(items: readonly { offset: number }[], offset: number): number {
-  let [low, high] = [0, items.length];
-  while (low < high) {
+function lastFrom<T>(items: ArrayLike<T>, startOf: (item: T) => number, offset: number): number {
+  let low = 0;
+  for (let high = items.length; low < high;) {
     const middle = (low + high) >>> 1;
-    if ((items[middle] as { offset: number }).offset <= offset) low = middle + 1;
+    if (startOf(items[middle] as T) <= offset) low = middle + 1;
     else high = middle;
   }
   return low - 1;
 }
 
+const holds = (range: { offset: number; size: number } | undefined, offset: number): boolean =>
+  range !== undefined && offset >= range.offset && offset < range.offset + range.size;
+
+const startOfRecord = (record: CommentRecord): number => record.offset;
+
 /** The sections and records of one object or program. */
 class ObjectMap {
-  private readonly regions: Region[];
+  private readonly sections: Sections;
+  private section: Section | undefined;
   private readonly records: CommentRecord[];
   private readonly outside: StringPlace;
   private last: StringPlace = NOWHERE;
@@ -45,10 +50,12 @@ class ObjectMap {
   constructor(source: Source, member: string | null, onProblem: OnProblem) {
     const format = detectFormat(source);
     const found = format === "unknown" ? undefined : readRecords(source, format);
-    this.regions = WITH_SECTIONS.includes(format) ? regions(source) : [];
+    const { indices, offset } = (this.sections = sectionsOf(source, format));
+    if (indices.some((index, at) => at > 0 && offset(index) < offset(indices[at - 1] as number)))
+      indices.sort((a, b) => offset(a) - offset(b));
     this.records = found?.records.filter((record) => record.size > 0) ?? [];
     const known = WITH_SECTIONS.includes(format) && (found?.fault?.cause ?? "opaque") === "opaque";
-    this.outside = { ...NOWHERE, member, loaded: known ? false : null };
+    this.outside = { member, section: null, loaded: known ? false : null, kind: null };
     if (!found?.fault) return;
     const reason = (found.problems[0] ?? "").replace("; try objcomment strings", "");
     onProblem(new ObjcommentError(found.fault.cause, reason, { member, offset: found.fault.offset ?? undefined }));
@@ -56,13 +63,12 @@ class ObjectMap {
 
   /** Neighbours that lie in the same place get the same object. */
   placeOf(offset: number, size: number): StringPlace {
-    const index = lastFrom(this.records, offset);
+    const index = lastFrom(this.records, startOfRecord, offset);
     const before = index < 0 ? undefined : this.records[index];
     const after = this.records[index + 1];
     let record = after && after.offset < offset + size ? after : undefined;
-    if (before && offset < before.offset + before.size) record = before;
-    const nearest = this.regions[Math.max(lastFrom(this.regions, offset), 0)];
-    const region = nearest && offset >= nearest.offset && offset < nearest.offset + nearest.size ? nearest : undefined;
+    if (holds(before, offset)) record = before;
+    const region = this.sectionAt(offset);
 
     const section = region?.section ?? null;
     const loaded = region?.loaded ?? record?.loaded ?? this.outside.loaded;
@@ -71,6 +77,14 @@ class ObjectMap {
     if (last === NOWHERE || section !== last.section || loaded !== last.loaded || kind !== last.kind)
       this.last = { member: this.outside.member, section, loaded, kind };
     return this.last;
+  }
+
+  private sectionAt(offset: number): Section | undefined {
+    if (holds(this.section, offset)) return this.section;
+    const { indices, offset: startOf, at } = this.sections;
+    const index = indices[lastFrom(indices, startOf, offset)];
+    if (index !== undefined && startOf(index) !== this.section?.offset) this.section = at(index);
+    return holds(this.section, offset) ? this.section : undefined;
   }
 }
 

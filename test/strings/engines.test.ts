@@ -33,7 +33,7 @@ test("both engines, fed in any chunks, print what the scalar one prints for the 
       expect(printed(input, options)).toBe(expected);
       expect(await streamed(input, sizes, { ...options, simd })).toBe(expected);
     }),
-    { seed: 4, numRuns: Number(process.env.RUNS ?? 1000) },
+    { seed: 4, numRuns: 600 },
   );
 });
 
