@@ -36,16 +36,20 @@ interface Replacement {
   macro: Macro;
   tokens: readonly Token[];
   index: number;
+  endsInSpace: boolean;
 }
 
 interface Call {
   body: MacroBody;
   given: Token[][];
   expanded: (Token[] | undefined)[];
+  /** The body ends in an empty argument with white space before it, which goes to the token after the call. */
+  endsInSpace: boolean;
 }
 
 const spaced = (token: Token, space: boolean): Token =>
   token.space === space ? token : makeToken(token.type, token.text, space, token.painted);
+const isSpent = ({ index, tokens }: Replacement): boolean => index >= tokens.length;
 const painted = (token: Token): Token => makeToken(token.type, token.text, token.space, true);
 
 export class Expander {
@@ -73,13 +77,15 @@ export class Expander {
     const { putBack, stack } = this;
     this.putBack = undefined;
     if (putBack) return putBack;
-    while (stack.length > 0) {
-      const top = stack[stack.length - 1] as Replacement;
-      if (top.index < top.tokens.length) return top.tokens[top.index++];
-      top.macro.busy = false;
-      stack.pop();
+    let space = false;
+    while (stack.length > 0 && isSpent(stack[stack.length - 1] as Replacement)) {
+      const { macro, endsInSpace } = stack.pop() as Replacement;
+      macro.busy = false;
+      space ||= endsInSpace;
     }
-    return this.source(fresh);
+    const top = stack.at(-1);
+    const token = top ? top.tokens[top.index++] : this.source(fresh);
+    return token && space ? spaced(token, true) : token;
   }
 
   /** The next token that is no macro. */
@@ -114,7 +120,7 @@ export class Expander {
       macro.body = parseDefinition(macro.definition);
       this.scope.spend(4 * macro.body.tokens.length);
     }
-    const call: Call = { body: macro.body, given: [], expanded: [] };
+    const call: Call = { body: macro.body, given: [], expanded: [], endsInSpace: false };
     if (call.body.parameters) {
       const next = this.raw();
       if (next?.text !== "(") {
@@ -127,7 +133,8 @@ export class Expander {
         return false;
       }
     }
-    this.stack.push({ macro, tokens: this.substitute(call, 0, call.body.tokens.length), index: 0 });
+    const tokens = this.substitute(call, 0, call.body.tokens.length);
+    this.stack.push({ macro, tokens, index: 0, endsInSpace: call.endsInSpace });
     macro.busy = true;
     this.space ||= name.space;
     return true;
@@ -202,6 +209,7 @@ export class Expander {
       leftIsEmpty = !first && (leftIsEmpty || !pasting);
       pasting = false;
     }
+    call.endsInSpace = space;
     return result;
   }
 

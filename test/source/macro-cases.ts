@@ -24,6 +24,7 @@ const CASES = {
   "two-step stringize": [`#define V 1.2.3\n${lib('X(V) "-" S(V)')}`, "1.2.3-V"],
   "stringize keeps one space": [lib("S(  a   +/**/b  (c,d) )"), "a + b (c,d)"],
   "space around empty macros": [`#define W(x) [ x]\n${lib("X(a EMPTY+EMPTY b W() W(1))")}`, "a + b [ ] [ 1]"],
+  "space before an empty last argument": [`#define W(x) a x\n${lib("X([W()])")}`, "[a ]"],
   "stringize escapes": [lib(r`S('\\' '\n')`), r`'\\' '\n'`],
   "paste then rescan": [`#define AB "ab"\n#define A no\n${lib("CAT(A, B)")}`, "ab"],
   placemarkers: [`#define T(a, b, c) a##b##c\n${lib("X(T(1,,3)T(,,)T(,5,)T(,,6))")}`, "1356"],
