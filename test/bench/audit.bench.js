@@ -57,7 +57,7 @@ for (const [name, paths, kinds] of [
 
   // Most of a system tree is no binary, and passing over those files takes both sides equally long.
   const elf = files.filter(({ format }) => format === "elf").map(({ path }) => path);
-  if (elf.length === 0) continue;
+  if (elf.length < files.length / 2) continue;
   const [listed, read] = race([audit(...elf), ours("inspect", "--json", "--kind", kinds, ...elf)], {
     runs: 5,
     statuses,

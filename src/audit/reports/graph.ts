@@ -82,6 +82,9 @@ export function drawGraph(nodes: GraphNode[], focus = -1): { svg: string; captio
   // What was added last matters least, and goes if a column of a large overview is too tall for a screen.
   const partial = focus < 0 && connected.length > 3 * MOST_ROWS;
   for (const column of partial ? columns : []) for (const id of column.splice(MOST_ROWS + 4)) shown.delete(id);
+  // A box left with no arrow would seem to pull in nothing.
+  const bare = (id: number): boolean => partial && node(id).alarm === 0 && inView(node(id).uses).length === 0;
+  if (deepest > 0) columns[0] = (columns[0] as number[]).filter((id) => !(bare(id) && shown.delete(id)));
 
   // In a dense graph, an edge that a longer route implies is drawn only while one of its ends is pointed at.
   const dense = [...shown].flatMap((id) => inView(node(id).uses)).length > 2 * MOST_ROWS;
