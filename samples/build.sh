@@ -16,7 +16,8 @@ printf 'LIBRARY kernel32.dll\nEXPORTS\nExitProcess\n' > scratch/kernel32.def
 (cd scratch &&
   llvm-lib /def:kernel32.def /machine:x64 /out:kernel32.lib &&
   llvm-lib greet.obj /out:greet.lib &&
-  llvm-lib greet.obj vendor.obj /out:../coff/vendor.lib)
+  llvm-lib greet.obj vendor.obj /out:vendor.lib &&
+  cp vendor.lib ../coff)
 objcomment add scratch/hello.obj -o coff/hello.obj --exestr '@(#)hello.c 1.0' --user 'a sample' --copyright '(c) Example'
 lld-link /Brepro /entry:start /subsystem:console /noimplib /libpath:scratch coff/hello.obj /out:coff/hello.exe
 objcomment add coff/hello.exe --app-name hello --app-version 1.2.3 --date

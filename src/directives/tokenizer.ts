@@ -65,7 +65,11 @@ export function splitDirectives(text: string): string[] {
 
 /** `text` in quotes, so that it reads back as it is. */
 export function quote(text: string): string {
-  return `"${text.replace(/\\+("|$)?|"/g, (match, after?: string) => (after === undefined && match !== '"' ? match : match.replace(/[\\"]/g, "\\$&")))}"`;
+  // Backslashes are doubled only before a quote, the closing one included.
+  const escaped = text.replace(/\\+"?|"/g, (run: string, at: number) =>
+    run.endsWith('"') || at + run.length === text.length ? run.replace(/./g, "\\$&") : run,
+  );
+  return `"${escaped}"`;
 }
 
 /** The spelling of one option that no linker splits. */

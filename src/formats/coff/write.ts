@@ -87,9 +87,17 @@ function write(source: Source, change: Change): Plan {
     const texts = change.texts.filter((text) => homeOf(text) === name).map(encodeMarked);
     const placing = SCN.LNK_COMDAT | SCN.LNK_REMOVE | SCN.LNK_INFO | SCN.MEM_DISCARDABLE | SCN.CNT_UNINITIALIZED_DATA;
     const home = indices.get(name)?.findLast((index) => ((file.section(index).flags ^ flags) & placing) === 0);
-    place(name, flags, home, (bytes, origin, isHome) =>
-      editStrings(bytes, { origin, removed: change.removed, added: isHome ? texts : [], pinForeign: true }),
-    );
+    place(name, flags, home, (bytes, origin, isHome) => {
+      const splices = editStrings(bytes, {
+        origin,
+        removed: change.removed,
+        added: isHome ? texts : [],
+        pinForeign: true,
+      });
+      // lld-link discards an empty section, and then fails on the anchor's relocation to it.
+      if (name !== OBJCMT && !splices.empty && splices.toPlan().size === 0) splices.insert(bytes.length, 1);
+      return splices;
+    });
   }
   added.push(...anchorFor(file.machine, added));
 

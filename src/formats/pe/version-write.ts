@@ -9,9 +9,10 @@ import { versionNumbers, versionStrings, type AppVersion } from "../../records/v
 import type { Change } from "../change.js";
 import type { PeImage } from "./layout.js";
 import { listResources, RT_VERSION } from "./resources.js";
-import { versionFields } from "./version-info.js";
+import { versionFields, type VersionField } from "./version-info.js";
 
 const US_ENGLISH = { lang: 0x409, codepage: 1200 };
+const VS_VERSION_INFO = 1;
 const VOS_NT_WINDOWS32 = 0x40004;
 const VS_FFI_FILEFLAGSMASK = 0x3f;
 const VFT = { APP: 1, DLL: 2 } as const;
@@ -29,40 +30,39 @@ function fixedVersion(version: string, change: Change): Partial<Resource.Version
   return { fileVersionMS: high, fileVersionLS: low, productVersionMS: high, productVersionLS: low };
 }
 
-/** The strings of a version resource, each with its language. */
-function stringsOf(bin: ArrayBuffer): string[] {
-  return versionFields(Source.of(new Uint8Array(bin)), 0, bin.byteLength)
-    .filter(({ table }) => table !== undefined)
-    .map(({ table, key, value }) => JSON.stringify([table?.toLowerCase(), key, value]));
+const fieldsOf = (bin: ArrayBuffer, strict = false): VersionField[] =>
+  versionFields(Source.of(new Uint8Array(bin)), 0, bin.byteLength, strict);
+
+/** The strings of one language, as our reader sees them. */
+function stringsOf(fields: VersionField[], { lang, codepage }: Resource.VersionTranslation): Record<string, string> {
+  const own = fields.filter(({ table }) => parseInt(table ?? "", 16) === lang * 0x10000 + codepage);
+  return Object.fromEntries(own.map(({ key, value }) => [key, value]));
 }
 
 function stamp(entry: Type.ResourceEntry, app: AppVersion, change: Change): void {
-  const values = versionStrings(app);
-  const fields = versionFields(Source.of(new Uint8Array(entry.bin)), 0, entry.bin.byteLength, true);
+  let fields: VersionField[];
   let info: Resource.VersionInfo;
   try {
+    fields = fieldsOf(entry.bin, true);
     [info] = Resource.VersionInfo.fromEntries([entry]) as [Resource.VersionInfo];
   } catch (error) {
     throw refused(`its version resource cannot be parsed: ${(error as Error).message}`);
   }
-  const languages = info.getAllLanguagesForStringValues();
-  for (const language of languages) {
-    // resedit skips a string whose type says binary, which some resource compilers write.
-    const own = fields.filter(({ table }) => parseInt(table ?? "", 16) === language.lang * 0x10000 + language.codepage);
-    info.setStringValues(
-      language,
-      { ...Object.fromEntries(own.map(({ key, value }) => [key, value])), ...values },
-      false,
-    );
+  if (info.getAllLanguagesForStringValues().length === 0) {
+    info.setStringValues(info.getAvailableLanguages()[0] ?? US_ENGLISH, {});
   }
-  if (languages.length === 0) info.setStringValues(info.getAvailableLanguages()[0] ?? US_ENGLISH, values);
+  // resedit skips a string whose type says binary, which some resource compilers write, so each is set again.
+  const tables = info
+    .getAllLanguagesForStringValues()
+    .map((language) => ({ language, strings: { ...stringsOf(fields, language), ...versionStrings(app) } }));
+  for (const { language, strings } of tables) info.setStringValues(language, strings, false);
   if (app.version !== undefined) Object.assign(info.fixedInfo, fixedVersion(app.version, change));
 
-  const kept = stringsOf(entry.bin).filter((field) => !Object.hasOwn(values, (JSON.parse(field) as string[])[1] ?? ""));
   entry.bin = info.generateResource().bin;
-  const now = new Set(entry.bin.byteLength > 0xffff ? [] : stringsOf(entry.bin));
-  const room = entry.bin.byteLength <= 0xffff && Object.values(values).every((text) => text.length < 0x7f00);
-  if (!room || !kept.every((field) => now.has(field))) {
+  const written = entry.bin.byteLength > 0xffff ? [] : fieldsOf(entry.bin);
+  for (const { language, strings } of tables) {
+    const now = stringsOf(written, language);
+    if (Object.entries(strings).every(([key, value]) => now[key] === value)) continue;
     throw refused("its version resource cannot be rewritten without loss; it holds 64 KiB at most");
   }
 }
@@ -98,7 +98,11 @@ export function stampedResources(image: PeImage, app: AppVersion, change: Change
     };
     tree.entries.push(Resource.VersionInfo.create(US_ENGLISH.lang, fixed, []).generateResource());
   }
-  for (const entry of tree.entries) if (entry.type === RT_VERSION) stamp(entry, app, change);
+  const versions = tree.entries.filter(({ type }) => type === RT_VERSION);
+  for (const entry of versions) stamp(entry, app, change);
+  // GetFileVersionInfo finds only the resource with this ID, and some programs give theirs another.
+  const [first] = versions as [Type.ResourceEntry];
+  if (!versions.some(({ id }) => id === VS_VERSION_INFO)) tree.entries.push({ ...first, id: VS_VERSION_INFO });
   return (address) => {
     const { bin, rawSize } = tree.generateResourceData(address, 8);
     return Buffer.from(bin, 0, rawSize);
