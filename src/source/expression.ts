@@ -37,6 +37,7 @@ const FEATURE_TEST = /^__(?:has|is|building)_\w+$/;
 const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?(?:ll?|z|wb|i(?:8|16|32|64))?|(?:ll?|z|wb)u)$/i;
 
 function integerValue(text: string): Value {
+  if (/^(?:0|[1-9]\d{0,14})$/.test(text)) return { number: BigInt(Number(text)), unsigned: false };
   const [, digits, suffix = ""] = (text.length < 200 && INTEGER.exec(text.replaceAll("'", ""))) || [];
   if (digits === undefined) throw new Malformed(`'${excerpt(text)}' is not an integer`);
   const number = BigInt(/^0\d/.test(digits) ? `0o${digits}` : digits);
@@ -52,7 +53,8 @@ function shift({ number, unsigned }: Value, left: bigint): Value {
 /** `used` is false in an operand that `&&`, `||` or `?:` passes over, where a division by zero does no harm. */
 function apply(sign: string, left: Value, right: Value, used: boolean): Value {
   const unsigned = left.unsigned || right.unsigned;
-  const [a, b] = [wrap(left.number, unsigned).number, wrap(right.number, unsigned).number];
+  const a = unsigned ? BigInt.asUintN(64, left.number) : left.number;
+  const b = unsigned ? BigInt.asUintN(64, right.number) : right.number;
   if ((sign === "/" || sign === "%") && b === 0n) {
     if (used) throw new Malformed("division by zero");
     return wrap(0n, unsigned);
