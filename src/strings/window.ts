@@ -1,8 +1,8 @@
 // Input is scanned through a window of fixed size. A scanner reports the strings in it as positions, and keeps the
 // bytes at its end that it cannot judge yet. A string longer than the window comes in pieces, so memory never grows.
 
-/** How much is read at a time: small enough to stay in the second-level cache through every pass. */
-export const READ_SIZE = 1 << 18;
+/** How much is read at a time. Less costs more turns through JavaScript, and more gains nothing. */
+export const READ_SIZE = 1 << 19;
 
 const PAGE = 4096;
 /** The size of a window that keeps up to `kept` bytes from one read to the next. */

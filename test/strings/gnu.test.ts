@@ -15,7 +15,7 @@ function expectSame(space, args, options) {
   return { ours, theirs };
 }
 
-const MIXED = seeded(mixture, 1600);
+const MIXED = seeded(mixture, 3200);
 const SMALL = MIXED.subarray(0, 20_000);
 
 describe.each(["s", "S", "l", "b", "L", "B"])("-e %s", (encoding) => {
