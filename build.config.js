@@ -2,7 +2,9 @@
 // single file that holds only what it uses, and Node's ES module loader, which is slow to start, never runs.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { setFlagsFromString } from "node:v8";
 import { build } from "esbuild";
+import { compileBundle } from "./bin/load.js";
 import { shared } from "./esbuild.config.js";
 
 process.chdir(fileURLToPath(new URL(".", import.meta.url)));
@@ -11,7 +13,7 @@ const commands = Object.keys(JSON.parse(readFileSync("bin/commands.json", "utf8"
 const [cli] = await Promise.all([
   build({
     ...shared,
-    entryPoints: [...commands, "help", "strings-formats"].map((name) => `src/cli/${name}.ts`).filter(existsSync),
+    entryPoints: [...commands, "help", "strings-formats"].map((name) => `src/cli/${name}.ts`),
     // `strings` loads this bundle only when it needs the format readers.
     external: ["./strings-formats.cjs"],
     outdir: "dist/cli",
@@ -22,6 +24,15 @@ const [cli] = await Promise.all([
   }),
   build({ ...shared, entryPoints: ["src/index.ts"], outdir: "dist", format: "esm", packages: "external" }),
 ]);
+
+// Beside each bundle goes V8's bytecode for it, which saves a start the parsing. It is compiled eagerly, to cover
+// every function, but saved under the usual flags, or no other process would take it.
+for (const path of Object.keys(cli.metafile.outputs)) {
+  setFlagsFromString("--no-lazy");
+  const script = compileBundle(path);
+  setFlagsFromString("--lazy");
+  writeFileSync(`${path}.cache`, script.createCachedData());
+}
 
 // The bundles hold copies of our dependencies, so their licences travel with them.
 const bundled = new Set(Object.keys(cli.metafile.inputs).flatMap((path) => /.*node_modules\/[^/]+/.exec(path) ?? []));

@@ -11,9 +11,9 @@ else if (args.length === 0 || ["help", "-h", "--help", "-V", "--version"].includ
 
 let command;
 try {
-  command = require(`../dist/cli/${name}.cjs`);
+  command = require("./load.js").loadBundle(`${name}.cjs`);
 } catch (error) {
-  if (error.code !== "MODULE_NOT_FOUND") throw error;
+  if (error.code !== "ENOENT") throw error;
   console.error("objcomment: this checkout is not built; run `npm ci` in it");
   process.exit(2);
 }

@@ -17,7 +17,7 @@ export const LIMITS = {
   /** Bytes in the name of a member, section or imported library. */
   nameBytes: 4096,
   /** Members in one library. */
-  members: 2_000_000,
+  members: 1_000_000,
   /** Top-level blocks in one bitcode file. */
   bitcodeBlocks: 10_000,
   /** OMF records in one object. */

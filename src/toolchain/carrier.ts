@@ -7,13 +7,6 @@ import type { Driver } from "./driver.js";
 const TARGET_OPTION =
   /^(?:-m|-target |--target=|--driver-mode=|--config|-B|-E[BL]$|-Wa,|-arch |-f(?:no-)?(?:cf-protection|short-|split-stack|integrated-as)|[/-]guard:|[/-]arm64EC)/;
 
-/** GNU ld's --gc-sections drops the .comment of an object of which it keeps nothing, and it keeps every .init. */
-const EMPTY_SOURCE = String.raw`
-#ifdef __ELF__
-__asm__(".pushsection .init,\"ax\"\n.popsection");
-#endif
-`;
-
 export class Carriers {
   private empty: Buffer | undefined;
 
@@ -27,7 +20,7 @@ export class Carriers {
     if (this.empty) return path;
 
     const target = args.filter(({ role, words }) => role === "option" && TARGET_OPTION.test(words.join(" ")));
-    const source = driver.scratch("records.c", EMPTY_SOURCE);
+    const source = driver.scratch("records.c", "\n");
     const rest = isCl ? ["/w", "/c", "/Zl", `/Fo${path}`, "--", source] : ["-w", "-c", "-o", path, "-x", "c", source];
     const { ok, errors } = await driver.ask([...target.flatMap(({ words }) => words), ...rest]);
     if (!ok) throw new ObjcommentError("io", `the compiler could not make an object for the records: ${errors.trim()}`);

@@ -21,7 +21,7 @@ import { responseFileText } from "./response-files.js";
 /** How a compiler ended: with a status, or by a signal. */
 export interface CompilerExit {
   status: number | null;
-  signal: NodeJS.Signals | null;
+  signal: string | null;
 }
 
 export interface LaunchOptions {

@@ -154,6 +154,12 @@ needs(
   expect(new Set(listed(space.path("g.lib")))).toEqual(new Set(["import later.dll"]));
 });
 
+needs("x86_64-w64-mingw32-objcopy")("a separate debug file is complete, though its directories have no bytes", () => {
+  const space = workspace({ "a.exe": sampleBytes("coff/hello.exe") });
+  space.run("x86_64-w64-mingw32-objcopy", "--only-keep-debug", "a.exe", "a.debug");
+  expect(inspect(space.path("a.debug"))).toMatchObject([{ complete: true, records: [] }]);
+});
+
 const LAUNCHER = "/usr/lib/python3/dist-packages/distlib/t64.exe";
 
 needs(LAUNCHER)("the Rich header and version of a program that MSVC built are read", () => {

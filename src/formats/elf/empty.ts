@@ -50,11 +50,11 @@ export function elfTarget(architecture: string, system: string): ElfTarget | und
   return { encoding: new Encoding(is64 && !system.endsWith("x32"), littleEndian), machine, flags };
 }
 
-/** Linkers AND the first of these over all objects, and keep the others only if every object has them. */
+/** Linkers AND the first of these over all objects, and keep the others only if every object claims the baseline. */
 const X86_PROPERTIES = [
   [0xc0000002, 3],
-  [0xc0010001, 0],
-  [0xc0010002, 0],
+  [0xc0010001, 1],
+  [0xc0010002, 1],
 ];
 const PROPERTIES = new Map<number, number[][]>([
   [EM.x86, X86_PROPERTIES],

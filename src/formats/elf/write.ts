@@ -22,6 +22,8 @@ import { editNotes } from "./notes-write.js";
 import { COMMENT, optionPairs } from "./read.js";
 import { checkNotPacked } from "./trailer.js";
 
+const INIT = ".init";
+
 export const elfObjectWriter: Writer = { unsupported, advice, holdsVersion: true, write };
 export const elfProgramWriter: Writer = { unsupported: alreadyLinked, holdsVersion: true, write };
 
@@ -122,6 +124,18 @@ function checkNothingPointsInto(draft: Draft): void {
   }
 }
 
+/**
+ * GNU ld's --gc-sections drops the .comment of an object of which it keeps no code or data. An object with no code
+ * is there for its records, so it gets an empty .init, which every linker script keeps.
+ */
+function anchorComments(draft: Draft): void {
+  const isCode = (index: number): boolean => (draft.get(index, "flags") & SHF.EXECINSTR) !== 0;
+  const kept = draft.find((index) => isCode(index) && (draft.get(index, "size") > 0 || draft.isNamed(index, INIT)));
+  if (kept.length > 0) return;
+  const header = { type: SHT.PROGBITS, flags: SHF.ALLOC | SHF.EXECINSTR, addralign: 1 };
+  draft.floating.set(draft.add(INIT, header), Buffer.alloc(0));
+}
+
 function write(source: Source, change: Change): Plan {
   const draft = new Draft(source);
   checkNotPacked(source, draft.original.count);
@@ -131,6 +145,7 @@ function write(source: Source, change: Change): Plan {
     }
   }
   for (const list of listsFor(change)) editList(draft, list, change.first);
+  if (!draft.linked && change.texts.some(({ loaded }) => !loaded)) anchorComments(draft);
   const { segment, table } = editNotes(draft, change);
   checkNothingPointsInto(draft);
   return arrange(draft, change, segment, table);

@@ -98,7 +98,12 @@ export class PeImage {
   /** The file offset of a directory's contents, if the image has that directory. */
   directoryOffset(index: number, what: string): number | undefined {
     const directory = this.directory(index);
-    return directory && this.offsetOf(directory.address, what, this.directoryEntry(index) ?? 0);
+    if (!directory) return undefined;
+    // A separate debug file keeps the directories of its program, but not the bytes of their sections.
+    const isHollow = ({ size, virtualAddress, virtualSize }: CoffSection): boolean =>
+      size === 0 && directory.address >= virtualAddress && directory.address < virtualAddress + virtualSize;
+    if (this.sections.some(isHollow)) return undefined;
+    return this.offsetOf(directory.address, what, this.directoryEntry(index) ?? 0);
   }
 }
 

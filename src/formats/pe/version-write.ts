@@ -48,9 +48,11 @@ function stamp(entry: Type.ResourceEntry, app: AppVersion, change: Change): void
   } catch (error) {
     throw refused(`its version resource cannot be parsed: ${(error as Error).message}`);
   }
-  if (info.getAllLanguagesForStringValues().length === 0) {
-    info.setStringValues(info.getAvailableLanguages()[0] ?? US_ENGLISH, {});
-  }
+  // Tools read the strings of the first translation listed, and some programs list one that has none.
+  const [existing] = info.getAllLanguagesForStringValues();
+  const [first = existing ?? US_ENGLISH] = info.getAvailableLanguages();
+  const borrowed = existing && Object.keys(stringsOf(fields, first)).length === 0 ? stringsOf(fields, existing) : {};
+  info.setStringValues(first, borrowed);
   // resedit skips a string whose type says binary, which some resource compilers write, so each is set again.
   const tables = info
     .getAllLanguagesForStringValues()

@@ -1,0 +1,102 @@
+import assert from "node:assert";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { arArchive, coffObject, withDirectives } from "../support/builders.js";
+import { filesStartingWith, ourRecords, readelfComments, readobjDirectives } from "../support/peers.js";
+import { execute, ours, peakMemory, race, row, scratch } from "./harness.js";
+
+const write = (name, bytes) => writeFileSync(join(scratch, name), bytes);
+const detail = (times, what) =>
+  `${times.map((time) => time.toFixed(0)).join(" ms against ")} ms${what ? `; ${what}` : ""}`;
+const statuses = [0, 1, 2];
+
+function compare(name, files, kinds, peer, section, parse) {
+  write("list", files.join("\n"));
+  write("arguments", files.map((file) => JSON.stringify(file)).join("\n"));
+  const commands = [ours("inspect", "--kind", kinds, "--json", "--files-from", "list"), [...peer, "@arguments"]];
+  const [mine, theirs] = commands.map((command) => execute(command, { statuses }));
+  const records = ourRecords(mine, section);
+  assert(records.length > 0);
+  assert.deepStrictEqual(records, parse(theirs));
+  const times = race(commands, { statuses });
+  row(name, times[0] / times[1], "x", { atMost: 1 }, detail(times, `${files.length} files, ${records.length} records`));
+}
+
+const FOLDERS = ["/usr/bin", "/usr/sbin", "/usr/lib"];
+compare(
+  "system ELF files, time against readelf",
+  filesStartingWith("\x7fELF", FOLDERS),
+  "compiler,exestr",
+  ["readelf", "-p", ".comment"],
+  ".comment",
+  readelfComments,
+);
+
+// MinGW's own libraries hold no directive, so one that does shows that both sides look.
+write("control.a", arArchive([["a.o", withDirectives("-export:a")]]));
+const libraries = ["control.a", ...filesStartingWith("!<arch>\n", ["/usr/x86_64-w64-mingw32/lib"])];
+compare(
+  "MinGW x64 libraries, time against llvm-readobj",
+  libraries,
+  "lib,linker",
+  ["llvm-readobj", "--coff-directives"],
+  ".drectve",
+  readobjDirectives,
+);
+
+const small = fileURLToPath(new URL("../../samples/coff/hello.obj", import.meta.url));
+write("empty.js", "");
+const starts = race([ours("inspect", small), [process.execPath, "empty.js"]], { runs: 41 });
+row(
+  "one small object, time against an empty Node process",
+  starts[0] / starts[1],
+  "x",
+  { atMost: 1.6 },
+  detail(starts),
+);
+row("every record under the system's bin and lib", peakMemory(ours("inspect", ...FOLDERS), { statuses }), "MB", {
+  atMost: 150,
+});
+
+const numbered = (count, make) => Array.from({ length: count }, (_, index) => make(index));
+const SHAPES = {
+  files: [
+    4000,
+    (name, count) => {
+      mkdirSync(join(scratch, name));
+      const bytes = readFileSync(small);
+      for (let index = 0; index < count; index++) write(`${name}/${index}.obj`, bytes);
+    },
+  ],
+  members: [
+    20_000,
+    (name, count) =>
+      write(name, arArchive(numbered(count, (index) => [`${index}.obj`, withDirectives(`/INCLUDE:s${index}`)]))),
+  ],
+  sections: [
+    6000,
+    (name, count) => write(name, coffObject(numbered(count, (index) => [".drectve", `/INCLUDE:s${index}`]))),
+  ],
+  directives: [
+    19_000,
+    (name, count) => write(name, withDirectives(numbered(count, (index) => `/INCLUDE:s${index}`).join(" "))),
+  ],
+};
+for (const [shape, [count, make]] of Object.entries(SHAPES)) {
+  make(`${shape}-large`, count * 10);
+  make(`${shape}-small`, count);
+  const times = race(
+    ["large", "small"].map((size) => ours("inspect", "--json", `${shape}-${size}`)),
+    { runs: 3 },
+  );
+  row(`${count * 10} ${shape} against ${count}, time`, times[0] / times[1], "x", { atMost: 12 }, detail(times));
+  const peaks = [["--json"], []].map((flags) => peakMemory(ours("inspect", ...flags, `${shape}-large`)));
+  row(
+    `${count * 10} ${shape}, memory`,
+    Math.max(...peaks),
+    "MB",
+    { atMost: 150 },
+    `JSON ${peaks[0].toFixed(0)}, text ${peaks[1].toFixed(0)}`,
+  );
+}
