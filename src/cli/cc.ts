@@ -47,5 +47,5 @@ export async function main(args: string[]): Promise<number> {
   if (!signal) return status ?? 1;
   // SIGUSR1 would start Node's debugger. For that, and for a signal that Node ignores, the status is a shell's.
   if (signal !== "SIGUSR1") process.kill(process.pid, signal);
-  return 128 + constants.signals[signal];
+  return 128 + constants.signals[signal as NodeJS.Signals];
 }
