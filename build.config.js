@@ -10,6 +10,19 @@ import { shared } from "./esbuild.config.js";
 process.chdir(fileURLToPath(new URL(".", import.meta.url)));
 const commands = Object.keys(JSON.parse(readFileSync("bin/commands.json", "utf8")));
 
+// commander loads child_process, and with it net and the streams, for a feature that we do not use.
+const lateChildProcess = {
+  name: "late-child-process",
+  setup(plugin) {
+    plugin.onResolve({ filter: /^node:child_process$/ }, ({ importer, namespace }) =>
+      namespace === "file" && /[\\/]commander[\\/]/.test(importer) ? { path: "late", namespace: "late" } : undefined,
+    );
+    plugin.onLoad({ filter: /^/, namespace: "late" }, () => ({
+      contents: 'exports.spawn = (...args) => require("node:child_process").spawn(...args);',
+    }));
+  },
+};
+
 const [cli] = await Promise.all([
   build({
     ...shared,
@@ -21,6 +34,7 @@ const [cli] = await Promise.all([
     format: "cjs",
     minify: true,
     metafile: true,
+    plugins: [...shared.plugins, lateChildProcess],
   }),
   build({ ...shared, entryPoints: ["src/index.ts"], outdir: "dist", format: "esm", packages: "external" }),
 ]);

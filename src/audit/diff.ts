@@ -1,6 +1,7 @@
 // Compares the records of two files, libraries or trees. Where a record lies, and how often, is no difference.
 import { locate, placeName, usage } from "../bytes/errors.js";
 import { parseKinds, reportsOf, type InspectOptions } from "../files/inspect.js";
+import { wanted, type Wanted } from "../records/collector.js";
 import type { Input, RecordKind } from "../records/model.js";
 import { compareRecords, pairUp, type RecordChange, type Side } from "./diff-records.js";
 import { baseName } from "./names.js";
@@ -37,7 +38,7 @@ const ABSENT: Contents = { members: new Map(), whole: true };
 
 /** Compares two files or libraries, or two folders file by file. Only a path that does not exist throws. */
 export function diff(before: Input, after: Input, options: InspectOptions = {}): DiffResult {
-  const kinds = options.kinds && new Set(parseKinds(options.kinds));
+  const kinds = options.kinds && wanted(parseKinds(options.kinds));
   const [olds, news] = [listInput(before), listInput(after)].map((list) => [...list]) as [Listed[], Listed[]];
   const isFile = (list: Listed[]): boolean => list.length === 1 && list[0]?.root === undefined;
   if (isFile(olds) !== isFile(news)) throw usage("one input is a folder and the other is not; give two of a sort");
@@ -83,7 +84,7 @@ const FILE_KEYS = [
   (listed: Listed): string => relativePath(listed).replace(/\.so(\.\d+){1,4}$/, ".so."),
 ];
 
-function read(listed: Listed, kinds: ReadonlySet<RecordKind> | undefined, problems: string[]): Contents {
+function read(listed: Listed, kinds: Wanted | undefined, problems: string[]): Contents {
   if (listed.special) return ABSENT;
   try {
     return withListed(listed, ({ source, format }) => {

@@ -6,6 +6,7 @@ import { reportsOf } from "../files/inspect.js";
 import { BYTES_PATH } from "../files/open.js";
 import { detectFormat, isPlainData } from "../formats/detect.js";
 import { isLibrary, membersOf } from "../formats/read.js";
+import { wanted } from "../records/collector.js";
 import type { CommentRecord, FileReport } from "../records/model.js";
 import { appVersions, stampText, VERSIONINFO } from "../records/versions.js";
 import type { Findings } from "./findings.js";
@@ -71,7 +72,7 @@ export class Inventory {
         const reason = script ? "is text, such as a linker script, which is not followed" : "is no library";
         return this.unread(listed, false, new ObjcommentError("unknown-format", reason), script);
       }
-      const [own] = reportsOf(listed.path, source, new Set(), format);
+      const [own] = reportsOf(listed.path, source, wanted([]), format);
       return fits(platformOf(opened), own?.machine) ? this.read(listed, opened, false) : undefined;
     });
   }

@@ -2,6 +2,7 @@
 // memory and a library's plan is made of its members' plans.
 import { hex, refused } from "./errors.js";
 import { Source } from "./source.js";
+import { View } from "./view.js";
 
 /** A plan that is made when it is needed and then let go, so that a library holds one member's at a time. */
 export interface LazyPlan {
@@ -95,8 +96,8 @@ export class Plan {
 
   /** The result as a source, for reading before it is written. */
   toSource(): Source {
-    const read = (offset: number, length: number): Buffer => this.toBuffer(offset, length);
-    return new Source({ read, copy: this.fill.bind(this) }, this.size);
+    const view = (offset: number, length: number): View => new View(this.toBuffer(offset, length));
+    return new Source({ view, copy: this.fill.bind(this) }, this.size);
   }
 }
 

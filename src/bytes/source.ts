@@ -1,14 +1,14 @@
-import { readSync } from "node:fs";
 import { hex, ObjcommentError } from "./errors.js";
+import { FileStore } from "./file-store.js";
 import { checkLimit, LIMITS } from "./limits.js";
+import { View } from "./view.js";
 
 /** Random access to bytes. A store may assume that the range is inside it. */
 export interface Store {
-  /** The result stays valid, and must not be changed. */
-  read(offset: number, length: number): Buffer;
+  /** The result must not be changed. */
+  view(offset: number, length: number): View;
   copy(target: Buffer, at: number, offset: number, length: number): void;
-  /** Says that the range is about to be read piece by piece. */
-  prefetch?(offset: number, length: number): void;
+  advance?(offset: number, length: number): void;
 }
 
 /** A file, bytes in memory, or a slice of either. Every read is checked against its end. */
@@ -24,14 +24,15 @@ export class Source {
   static of(bytes: Uint8Array): Source {
     const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
     const store: Store = {
-      read: (offset, length) => buffer.subarray(offset, offset + length),
+      view: (offset, length) => new View(buffer, offset, length),
       copy: (target, at, offset, length) => void buffer.copy(target, at, offset, offset + length),
     };
     return new Source(store, buffer.length);
   }
 
-  static ofFile(fd: number, size: number): Source {
-    return new Source(new FileStore(fd, size), size);
+  /** Without `scratch`, whatever is read stays valid. With it, the caller must be done with one file before the next. */
+  static ofFile(fd: number, size: number, scratch?: Buffer): Source {
+    return new Source(new FileStore(fd, size, scratch), size);
   }
 
   has(offset: number, length: number): boolean {
@@ -55,17 +56,25 @@ export class Source {
     if (!this.has(offset, length)) throw this.overrun(offset, length, what);
   }
 
-  /** The bytes of `what`. They are shared: copy them before changing them. */
-  read(offset: number, length: number, what: string): Buffer {
+  view(offset: number, length: number, what: string): View {
     this.check(offset, length, what);
     if (length > LIMITS.tableBytes) checkLimit(`bytes of ${what}`, length, LIMITS.tableBytes, this.base + offset);
-    return this.store.read(this.base + offset, length);
+    return this.store.view(this.base + offset, length);
+  }
+
+  /** The bytes of `what`. They are shared: copy them before changing them. */
+  read(offset: number, length: number, what: string): Buffer {
+    return this.view(offset, length, what).bytes();
   }
 
   /** Up to `length` bytes: fewer at the end, none past it. */
-  peek(offset: number, length: number): Buffer {
+  peekView(offset: number, length: number): View {
     const start = Math.min(offset, this.size);
-    return this.store.read(this.base + start, Math.min(length, this.size - start));
+    return this.store.view(this.base + start, Math.min(length, this.size - start));
+  }
+
+  peek(offset: number, length: number): Buffer {
+    return this.peekView(offset, length).bytes();
   }
 
   /** A NUL-terminated name, without the NUL. */
@@ -83,8 +92,9 @@ export class Source {
     this.store.copy(target, at, this.base + offset, length);
   }
 
-  prefetch(offset: number, length: number): void {
-    this.store.prefetch?.(this.base + offset, Math.min(length, this.size - offset));
+  /** Moves on to the next member of a library: this range is about to be read, and no earlier bytes are still held. */
+  advance(offset: number, length: number): void {
+    this.store.advance?.(this.base + offset, Math.min(length, this.size - offset));
   }
 
   slice(offset: number, length: number, what: string, noun = "member"): Source {
@@ -103,66 +113,3 @@ export class Source {
 }
 
 const ZEROS = Buffer.alloc(4096);
-const EMPTY = Buffer.alloc(0);
-/** Headers come in clusters, so a small read takes in its neighbours. Under 4 KiB, Node takes it from a pool. */
-const WINDOW = 4000;
-const LOOK_BACK = 1024;
-
-class FileStore implements Store {
-  private window: Buffer = EMPTY;
-  private start = 0;
-  private earlier: Buffer = EMPTY;
-  private earlierStart = 0;
-
-  constructor(
-    private readonly fd: number,
-    private readonly size: number,
-  ) {}
-
-  read(offset: number, length: number): Buffer {
-    if (length === 0) return EMPTY;
-    if (!this.select(offset, length)) {
-      const start = Math.max(0, Math.min(offset - LOOK_BACK, this.size - WINDOW));
-      this.load(start, Math.min(this.size, Math.max(offset + length, start + WINDOW)) - start);
-    }
-    return this.window.subarray(offset - this.start, offset - this.start + length);
-  }
-
-  prefetch(offset: number, length: number): void {
-    if (length > 0 && !this.select(offset, Math.min(length, WINDOW))) this.load(offset, length);
-  }
-
-  copy(target: Buffer, at: number, offset: number, length: number): void {
-    if (this.select(offset, length)) this.window.copy(target, at, offset - this.start, offset - this.start + length);
-    else this.fill(target, at, offset, length);
-  }
-
-  /** Makes the window that holds the range the current one, if there is one. */
-  private select(offset: number, length: number): boolean {
-    if (offset >= this.start && offset + length <= this.start + this.window.length) return true;
-    if (offset < this.earlierStart || offset + length > this.earlierStart + this.earlier.length) return false;
-    this.push(this.earlier, this.earlierStart);
-    return true;
-  }
-
-  private push(window: Buffer, start: number): void {
-    this.earlier = this.window;
-    this.earlierStart = this.start;
-    this.window = window;
-    this.start = start;
-  }
-
-  private load(start: number, length: number): void {
-    const window = Buffer.allocUnsafe(length);
-    this.fill(window, 0, start, length);
-    this.push(window, start);
-  }
-
-  private fill(target: Buffer, at: number, offset: number, length: number): void {
-    for (let done = 0; done < length;) {
-      const count = readSync(this.fd, target, at + done, length - done, offset + done);
-      if (count === 0) throw new ObjcommentError("io", `the file shrank to ${hex(offset + done)} while it was read`);
-      done += count;
-    }
-  }
-}

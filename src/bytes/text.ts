@@ -8,11 +8,13 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 }
 
 /** Text from a binary: UTF-8 where it is valid, else Windows-1252. */
-export function decodeText(bytes: Uint8Array): string {
+export function decodeText(bytes: Uint8Array, start = 0, end = bytes.length): string {
   const buffer = asBuffer(bytes);
-  const text = buffer.toString("utf8");
-  if (!text.includes("\ufffd") || isUtf8(buffer)) return text;
-  return buffer.toString("latin1").replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+  const text = buffer.toString(undefined, start, end);
+  if (!text.includes("\ufffd") || isUtf8(buffer.subarray(start, end))) return text;
+  return buffer
+    .toString("latin1", start, end)
+    .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
 }
 
 /** The byte order of a UTF-16 text file, from its BOM or from the zero byte of a first ASCII character. */

@@ -1,12 +1,13 @@
 import { closeSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { locate, ObjcommentError, usage } from "../bytes/errors.js";
+import { newScratch } from "../bytes/file-store.js";
 import { Source } from "../bytes/source.js";
 import { count } from "../bytes/text.js";
 import { detectFormat, isPlainData } from "../formats/detect.js";
 import type { Member } from "../formats/member.js";
 import { isLibrary, membersOf, readRecords } from "../formats/read.js";
-import { Collector } from "../records/collector.js";
+import { Collector, wanted, type Wanted } from "../records/collector.js";
 import { RECORD_KINDS, type FileReport, type Format, type Input, type RecordKind } from "../records/model.js";
 import {
   BYTES_PATH,
@@ -30,7 +31,7 @@ export interface InspectPathsOptions extends InspectOptions {
   onSkip?: ((path: string) => void) | undefined;
 }
 
-type Kinds = ReadonlySet<RecordKind> | undefined;
+type Kinds = Wanted | undefined;
 
 /** Checks kinds that came from a user, in any letter case. */
 export function parseKinds(names: readonly string[]): RecordKind[] {
@@ -41,7 +42,7 @@ export function parseKinds(names: readonly string[]): RecordKind[] {
   });
 }
 
-const kindsOf = ({ kinds }: InspectOptions): Kinds => kinds && new Set(parseKinds(kinds));
+const kindsOf = ({ kinds }: InspectOptions): Kinds => kinds && wanted(parseKinds(kinds));
 
 function toReport(path: string, member: string | null, format: Format, found: Collector): FileReport {
   const { machine, type, records, problems, fault } = found;
@@ -50,26 +51,40 @@ function toReport(path: string, member: string | null, format: Format, found: Co
   return report;
 }
 
-function failure(path: string, member: string | null, error: unknown): FileReport {
+function onlyProblem(error: unknown): Collector {
   const found = new Collector(Source.of(Buffer.alloc(0)));
   found.problem(locate(error, {}));
-  return toReport(path, member, "unknown", found);
+  return found;
 }
 
-function memberReport(path: string, { name, source }: Member, kinds: Kinds): FileReport {
-  const read = (bytes: Source): FileReport => {
-    const format = detectFormat(bytes);
-    const plain = format === "unknown" && isPlainData(bytes);
-    return toReport(path, name, format, plain ? new Collector(bytes) : readRecords(bytes, format, kinds));
-  };
-  if (source) return read(source);
+function failure(path: string, member: string | null, error: unknown): FileReport {
+  return toReport(path, member, "unknown", onlyProblem(error));
+}
+
+/** What a member holds. Most hold nothing, so its report is made only if it is listed. */
+interface MemberContents {
+  format: Format;
+  found: Collector;
+}
+
+function readMember(source: Source, kinds: Kinds): MemberContents {
+  const format = detectFormat(source);
+  const plain = format === "unknown" && isPlainData(source);
+  return { format, found: plain ? new Collector(source) : readRecords(source, format, kinds) };
+}
+
+function readThinMember(library: string, name: string, kinds: Kinds): MemberContents {
   try {
-    if (path === BYTES_PATH)
+    if (library === BYTES_PATH)
       throw new ObjcommentError("opaque", "a thin archive names its members by path: give its own path");
-    return withFile(isAbsolute(name) ? name : join(dirname(path), name), read);
+    return withFile(isAbsolute(name) ? name : join(dirname(library), name), (source) => readMember(source, kinds));
   } catch (error) {
-    return failure(path, name, error);
+    return { format: "unknown", found: onlyProblem(error) };
   }
+}
+
+function contentsOf(library: string, member: Member, kinds: Kinds): MemberContents {
+  return member.source ? readMember(member.source, kinds) : readThinMember(library, member.name, kinds);
 }
 
 const MEMBERS_INCOMPLETE = "could not be read in full";
@@ -80,7 +95,7 @@ export function ownProblem({ problems: [first, ...rest], members }: FileReport):
   return rest.length > 0 ? `${first} (and ${rest.length} more)` : first;
 }
 
-const worthListing = (report: FileReport): boolean => report.records.length > 0 || !report.complete;
+const worthListing = (found: Collector): boolean => found.records.length > 0 || found.fault !== undefined;
 
 /** How many records of a library's members are held back while its own report, which comes first, is worked out. */
 const MOST_HELD = 20_000;
@@ -93,28 +108,29 @@ function* libraryReports(path: string, source: Source, format: Format, kinds: Ki
   let [members, heldMembers, weight, incomplete] = [0, 0, 0, 0];
   let cut: FileReport | undefined;
   let gravest: FileReport["fault"];
-  const tally = (report: FileReport): void => {
-    if (!report.fault) return;
+  const tally = (fault: FileReport["fault"]): void => {
+    if (!fault) return;
     incomplete++;
-    if (!gravest || gravest.cause === "opaque") gravest = report.fault;
+    if (!gravest || gravest.cause === "opaque") gravest = fault;
   };
 
   try {
     for (const member of membersOf(source, format)) {
-      const report = memberReport(path, member, kinds);
+      const { format: memberFormat, found } = contentsOf(path, member, kinds);
       members++;
-      if (report.machine !== null) machines.add(report.machine);
-      tally(report);
+      if (found.machine !== null) machines.add(found.machine);
+      tally(found.fault);
       if (weight >= MOST_HELD) continue;
       heldMembers = members;
-      if (worthListing(report)) held.push(report);
-      weight += report.problems.length;
-      for (const record of report.records) weight += 1 + (record.raw.length >> 8);
+      if (!worthListing(found)) continue;
+      held.push(toReport(path, member.name, memberFormat, found));
+      weight += found.problems.length;
+      for (const record of found.records) weight += 1 + (record.raw.length >> 8);
     }
   } catch (thrown) {
     const error = locate(thrown, {});
     if (error.member === undefined) library.problem(error);
-    else tally((cut = failure(path, error.member, error)));
+    else tally((cut = failure(path, error.member, error)).fault);
   }
   if (gravest) {
     const reason = `${count(incomplete, "member")} ${MEMBERS_INCOMPLETE}`;
@@ -127,8 +143,8 @@ function* libraryReports(path: string, source: Source, format: Format, kinds: Ki
   // The members that were not held are read again, so that memory does not grow with the library.
   let index = 0;
   for (const member of heldMembers < members ? membersOf(source, format) : []) {
-    const report = ++index > heldMembers ? memberReport(path, member, kinds) : undefined;
-    if (report && worthListing(report)) yield report;
+    const contents = ++index > heldMembers ? contentsOf(path, member, kinds) : undefined;
+    if (contents && worthListing(contents.found)) yield toReport(path, member.name, contents.format, contents.found);
     if (index === members) break;
   }
   if (cut) yield cut;
@@ -167,28 +183,62 @@ export function* inspectPaths(
 ): Generator<FileReport> {
   if (typeof paths === "string") throw usage("the paths must be a list");
   const kinds = kindsOf(options);
-  function* visit(name: FilePath, named: boolean): Generator<FileReport> {
-    const path = showPath(name);
-    let file: OpenFile | undefined;
-    try {
-      file = openPath(name);
-      if (named && file.stats.isDirectory()) {
-        for (const entry of walk(name)) {
-          if (entry.error) yield failure(showPath(entry.path), null, entry.error);
-          else if (entry.regular) yield* visit(entry.path, false);
-          else options.onSkip?.(showPath(entry.path));
-        }
-        return;
-      }
-      const source = fileSource(file);
-      const format = detectFormat(source);
-      if (format === "unknown" && !named) options.onSkip?.(path);
-      else yield* reportsOf(path, source, kinds, format);
-    } catch (error) {
-      yield failure(path, null, error);
-    } finally {
-      if (file) closeSync(file.fd);
+  const scratch = newScratch();
+  for (const given of paths) {
+    const name = typeof given === "string" ? given : Buffer.from(given);
+    const reports = readPath(name, kinds, scratch);
+    if (reports !== FOLDER) {
+      yield* reports;
+      continue;
+    }
+    for (const { path, regular, error } of walk(name)) {
+      const found = regular ? readPath(path, kinds, scratch, options) : undefined;
+      if (error) yield failure(showPath(path), null, error);
+      else if (found && found !== FOLDER) yield* found;
+      else options.onSkip?.(showPath(path));
     }
   }
-  for (const path of paths) yield* visit(typeof path === "string" ? path : Buffer.from(path), true);
+}
+
+const FOLDER = Symbol("folder");
+
+/** The reports of one path. `tree` is given for a file in a folder, which is passed over if it is no binary. */
+function readPath(
+  name: FilePath,
+  kinds: Kinds,
+  scratch: Buffer,
+  tree?: InspectPathsOptions,
+): Iterable<FileReport> | typeof FOLDER {
+  const path = showPath(name);
+  let file: OpenFile | undefined;
+  try {
+    file = openPath(name);
+    if (file.stats.isDirectory()) return FOLDER;
+    const source = fileSource(file, scratch);
+    const format = detectFormat(source);
+    if (format === "unknown" && tree) {
+      tree.onSkip?.(path);
+      return [];
+    }
+    const reports = reportsOf(path, source, kinds, format);
+    if (!isLibrary(format)) return reports;
+    // A library is read as its reports are taken, and closed after the last.
+    const { fd } = file;
+    file = undefined;
+    return closing(fd, path, reports);
+  } catch (error) {
+    return [failure(path, null, error)];
+  } finally {
+    if (file) closeSync(file.fd);
+  }
+}
+
+function* closing(fd: number, path: string, reports: Iterable<FileReport>): Generator<FileReport> {
+  try {
+    yield* reports;
+  } catch (error) {
+    yield failure(path, null, error);
+  } finally {
+    closeSync(fd);
+  }
 }

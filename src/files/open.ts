@@ -31,8 +31,8 @@ export function openPath(path: FilePath): OpenFile {
   }
 }
 
-export function fileSource({ fd, stats }: OpenFile): Source {
-  if (stats.isFile()) return Source.ofFile(fd, stats.size);
+export function fileSource({ fd, stats }: OpenFile, scratch?: Buffer): Source {
+  if (stats.isFile()) return Source.ofFile(fd, stats.size, scratch);
   throw new ObjcommentError("io", stats.isDirectory() ? "is a directory" : "not a regular file");
 }
 

@@ -2,6 +2,7 @@ import { ObjcommentError, refused } from "../bytes/errors.js";
 import { memberIs } from "../formats/member.js";
 import { detectFormat } from "../formats/detect.js";
 import { isLibrary, membersOf } from "../formats/read.js";
+import { wanted } from "../records/collector.js";
 import type { FileReport, Input, RecordKind } from "../records/model.js";
 import { ownProblem, reportsOf } from "./inspect.js";
 import { pathOf, withSource } from "./open.js";
@@ -25,7 +26,7 @@ export function scan(
       if (!known) throw refused(`it has no member called '${member}'`);
     }
     const errors: ObjcommentError[] = [];
-    for (const report of reportsOf(pathOf(input), source, kinds && new Set(kinds), format)) {
+    for (const report of reportsOf(pathOf(input), source, kinds && wanted(kinds), format)) {
       if (member !== undefined && (report.member === null || !memberIs(report.member, member))) continue;
       visit(report);
       const reason = ownProblem(report);

@@ -1,7 +1,7 @@
 import { hex, locate, ObjcommentError } from "../bytes/errors.js";
 import type { Source } from "../bytes/source.js";
-import { Collector } from "../records/collector.js";
-import type { Format, RecordKind } from "../records/model.js";
+import { Collector, type Wanted } from "../records/collector.js";
+import type { Format } from "../records/model.js";
 import { archiveEntries } from "./archive/layout.js";
 import { lastOffset, offsetTable } from "./archive/symbol-index.js";
 import { readBitcode } from "./bitcode/read.js";
@@ -38,7 +38,7 @@ const READERS: Record<Format, (found: Collector) => void> = {
 };
 
 /** Reads one object or program. What goes wrong is in the result, beside what could be read. */
-export function readRecords(source: Source, format: Format, kinds?: ReadonlySet<RecordKind>): Collector {
+export function readRecords(source: Source, format: Format, kinds?: Wanted): Collector {
   const found = new Collector(source, kinds);
   try {
     READERS[format](found);
@@ -55,8 +55,11 @@ export function isLibrary(format: Format): boolean {
 }
 
 /** The members of a library, without its indices. Throws where the library itself is damaged. */
-export function* membersOf(source: Source, format: Format): Generator<Member> {
-  if (format === "omf-library") return yield* omfMembers(source);
+export function membersOf(source: Source, format: Format): Generator<Member> {
+  return format === "omf-library" ? omfMembers(source) : archiveMembers(source);
+}
+
+function* archiveMembers(source: Source): Generator<Member> {
   let [indices, last] = [0, 0];
   for (const entry of archiveEntries(source)) {
     const table = entry.special ? offsetTable(entry, indices > 0) : undefined;

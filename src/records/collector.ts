@@ -4,7 +4,7 @@ import { checkLimit, LIMITS } from "../bytes/limits.js";
 import type { Source } from "../bytes/source.js";
 import { decodeText } from "../bytes/text.js";
 import { sectionStrings } from "./marker.js";
-import type { CommentRecord, Fault, FileType, RecordKind } from "./model.js";
+import { RECORD_KINDS, type CommentRecord, type Fault, type FileType, type RecordKind } from "./model.js";
 
 /** What a reader may say of a record besides its bytes. */
 export interface RecordDetails {
@@ -18,7 +18,18 @@ export interface RecordDetails {
 
 const MOST_PROBLEMS = 20;
 const MOST_BINARY_BYTES = 256;
+const NOT_ASCII = /[^\0-\x7f]/;
 const TEXT_KINDS: readonly RecordKind[] = ["exestr", "user", "compiler", "copyright", "date", "timestamp"];
+
+/** Which kinds to read. `text` says whether any kind of free text is among them. */
+export type Wanted = Readonly<Record<RecordKind | "text", boolean>>;
+
+export function wanted(kinds: readonly RecordKind[] = RECORD_KINDS): Wanted {
+  const each = RECORD_KINDS.map((kind) => [kind, kinds.includes(kind)]);
+  return Object.fromEntries([...each, ["text", TEXT_KINDS.some((kind) => kinds.includes(kind))]]) as Wanted;
+}
+
+const EVERY_KIND = wanted();
 
 /** Gathers what a reader finds in one object or program. A fault in one part does not lose the others. */
 export class Collector {
@@ -31,19 +42,19 @@ export class Collector {
 
   constructor(
     readonly source: Source,
-    private readonly kinds?: ReadonlySet<RecordKind>,
+    private readonly kinds = EVERY_KIND,
   ) {}
 
   wants(kind: RecordKind): boolean {
-    return this.kinds === undefined || this.kinds.has(kind);
+    return this.kinds[kind];
   }
 
   wantsText(): boolean {
-    return TEXT_KINDS.some((kind) => this.wants(kind));
+    return this.kinds.text;
   }
 
   wantsDirectives(): boolean {
-    return this.wants("lib") || this.wants("linker");
+    return this.kinds.lib || this.kinds.linker;
   }
 
   /** Counts bytes against one budget for the file, so that many headers over the same bytes cannot multiply the work. */
@@ -68,7 +79,9 @@ export class Collector {
     const loaded = details.loaded ?? false;
     const record: CommentRecord = { kind, text, raw, container, offset: position, size: bytes.length, loaded };
     if (details.type !== undefined) record.type = details.type;
-    if (details.binary ? bytes.length > 0 && bytes.length <= MOST_BINARY_BYTES : !isUtf8(bytes)) {
+    if (
+      details.binary ? bytes.length > 0 && bytes.length <= MOST_BINARY_BYTES : NOT_ASCII.test(raw) && !isUtf8(bytes)
+    ) {
       record.bytes = bytes.toString("hex");
     }
     this.records.push(record);
@@ -104,10 +117,15 @@ export class Collector {
     this.problem(new ObjcommentError("opaque", reason, { offset: this.source.base + offset }));
   }
 
-  /** Whether a range is inside the file. If not, that is a problem. */
-  inside(offset: number, length: number, what: () => string): boolean {
+  /** Says that a range is not inside the file. */
+  overrun(offset: number, length: number, what: string): void {
+    if (this.problems.length < MOST_PROBLEMS) this.problem(this.source.overrun(offset, length, what));
+  }
+
+  /** Whether a range is inside the file. If not, that is a problem. `what` is followed by `number`, if there is one. */
+  inside(offset: number, length: number, what: string, number?: number): boolean {
     if (this.source.has(offset, length)) return true;
-    if (this.problems.length < MOST_PROBLEMS) this.problem(this.source.overrun(offset, length, what()));
+    this.overrun(offset, length, number === undefined ? what : `${what} ${number}`);
     return false;
   }
 
@@ -116,10 +134,15 @@ export class Collector {
     try {
       part();
     } catch (error) {
-      if (!(error instanceof ObjcommentError) || error.code !== "damaged") throw error;
-      this.problem(error);
-      if (this.problems.length >= MOST_PROBLEMS) throw new ObjcommentError("damaged", "too much damage to read on");
+      this.recover(error);
     }
+  }
+
+  /** The `catch` of `attempt`, for loops where a closure each time would be slow. */
+  recover(error: unknown): void {
+    if (!(error instanceof ObjcommentError) || error.code !== "damaged") throw error;
+    this.problem(error);
+    if (this.problems.length >= MOST_PROBLEMS) throw new ObjcommentError("damaged", "too much damage to read on");
   }
 }
 

@@ -4,6 +4,7 @@ import { hex } from "../../bytes/errors.js";
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
 import type { Source } from "../../bytes/source.js";
 import { decodeText } from "../../bytes/text.js";
+import type { View } from "../../bytes/view.js";
 
 export const MACHINE = { x86: 0x14c, x86_64: 0x8664, arm: 0x1c4, aarch64: 0xaa64, arm64ec: 0xa641, arm64x: 0xa64e };
 
@@ -80,26 +81,26 @@ export class CoffFile {
   readonly symbolTable: number;
   readonly symbolCount: number;
   readonly symbolSize: number;
-  private readonly table: Buffer;
+  private readonly table: View;
 
   /** `headerOffset` is not zero in a PE image. */
   constructor(
     readonly source: Source,
     readonly headerOffset = 0,
   ) {
-    let header = source.read(headerOffset, FILE_HEADER_SIZE, "file header");
-    const big = headerOffset === 0 && header.readUInt32LE(0) === ANONYMOUS_SIGNATURE;
+    let header = source.view(headerOffset, FILE_HEADER_SIZE, "file header");
+    const big = headerOffset === 0 && header.u32(0) === ANONYMOUS_SIGNATURE;
     this.form = big ? BIGOBJ : REGULAR;
-    if (big) header = source.read(0, BIGOBJ.size, "bigobj header");
-    this.machine = header.readUInt16LE(this.form.Machine);
-    this.sectionCount = header.readUIntLE(this.form.NumberOfSections, this.form.width);
-    this.sectionTable = headerOffset + this.form.size + (big ? 0 : header.readUInt16LE(16));
-    this.symbolTable = header.readUInt32LE(this.form.PointerToSymbolTable);
-    this.symbolCount = this.symbolTable === 0 ? 0 : header.readUInt32LE(this.form.NumberOfSymbols);
+    if (big) header = source.view(0, BIGOBJ.size, "bigobj header");
+    this.machine = header.u16(this.form.Machine);
+    this.sectionCount = big ? header.u32(BIGOBJ.NumberOfSections) : header.u16(REGULAR.NumberOfSections);
+    this.sectionTable = headerOffset + this.form.size + (big ? 0 : header.u16(16));
+    this.symbolTable = header.u32(this.form.PointerToSymbolTable);
+    this.symbolCount = this.symbolTable === 0 ? 0 : header.u32(this.form.NumberOfSymbols);
     this.symbolSize = 16 + this.form.width;
     source.check(this.sectionTable, this.sectionCount * SECTION_HEADER_SIZE, "section table");
     checkLimit("sections", this.sectionCount, LIMITS.sections, source.base + this.sectionTable);
-    this.table = source.read(this.sectionTable, this.sectionCount * SECTION_HEADER_SIZE, "section table");
+    this.table = source.view(this.sectionTable, this.sectionCount * SECTION_HEADER_SIZE, "section table");
   }
 
   get sectionTableEnd(): number {
@@ -113,20 +114,16 @@ export class CoffFile {
   /** With its own size field. Zero if the file ends before one, as some old tools leave it. */
   stringTableSize(): number {
     if (this.symbolTable === 0 || this.stringTable === this.source.size) return 0;
-    return Math.max(4, this.source.read(this.stringTable, 4, "string table").readUInt32LE(0));
+    return Math.max(4, this.source.view(this.stringTable, 4, "string table").u32(0));
   }
 
   field(index: number, field: number): number {
-    return this.table.readUInt32LE(index * SECTION_HEADER_SIZE + field);
+    return this.table.u32(index * SECTION_HEADER_SIZE + field);
   }
 
-  /** The eight bytes of a section's name start with `prefix`, which may end in NUL to match a whole name. */
+  /** Whether the name in a section's header starts with `prefix`, of at most eight characters. */
   nameStarts(index: number, prefix: string): boolean {
-    const start = index * SECTION_HEADER_SIZE;
-    for (let at = 0; at < prefix.length && at < 8; at++) {
-      if (this.table[start + at] !== prefix.charCodeAt(at)) return false;
-    }
-    return true;
+    return this.table.spells(index * SECTION_HEADER_SIZE, prefix);
   }
 
   /** How many bytes of a section are in the file. */
@@ -135,11 +132,10 @@ export class CoffFile {
   }
 
   section(index: number): CoffSection {
-    const name = this.table.subarray(index * SECTION_HEADER_SIZE, index * SECTION_HEADER_SIZE + 8);
-    const nul = name.indexOf(0);
+    const start = index * SECTION_HEADER_SIZE;
     return {
       index,
-      shortName: decodeText(nul < 0 ? name : name.subarray(0, nul)),
+      shortName: this.table.text(start, this.table.nul(start, start + 8)),
       virtualSize: this.field(index, SECTION.VirtualSize),
       virtualAddress: this.field(index, SECTION.VirtualAddress),
       size: this.rawSize(index),
@@ -199,9 +195,9 @@ const LTCG_CLASS = "38feb30ca5d9ab4dac9bd6b6222653c2";
 export type CoffFlavour = "object" | "import" | "ltcg" | "anonymous";
 
 export function coffFlavour(source: Source): CoffFlavour {
-  const head = source.peek(0, 28);
-  if (head.length < 6 || head.readUInt32LE(0) !== ANONYMOUS_SIGNATURE) return "object";
-  if (head.readUInt16LE(4) === 0) return "import";
+  const head = source.peekView(0, 28);
+  if (head.length < 6 || head.u32(0) !== ANONYMOUS_SIGNATURE) return "object";
+  if (head.u16(4) === 0) return "import";
   const classId = source.read(12, 16, "class ID").toString("hex");
   return classId === BIGOBJ_CLASS ? "object" : classId === LTCG_CLASS ? "ltcg" : "anonymous";
 }

@@ -38,13 +38,18 @@ function readShortImport(found: Collector): void {
 /** Says so if a section or the symbol table runs past the end. Returns whether the symbol table is whole. */
 export function checkExtents(found: Collector, file: CoffFile): boolean {
   for (let index = 0; index < file.sectionCount; index++) {
-    const what = (): string => `section ${index + 1} (${file.section(index).shortName})`;
-    const size = file.rawSize(index);
-    if (size > 0) found.inside(file.field(index, SECTION.PointerToRawData), size, what);
+    const size = file.field(index, SECTION.SizeOfRawData);
+    const offset = file.field(index, SECTION.PointerToRawData);
+    if (size === 0 || offset === 0 || found.source.has(offset, size)) continue;
+    found.overrun(offset, size, `section ${index + 1} (${file.section(index).shortName})`);
   }
   if (file.symbolTable === 0) return true;
-  if (!found.inside(file.symbolTable, file.stringTable - file.symbolTable, () => "symbol table")) return false;
-  found.attempt(() => found.source.check(file.stringTable, file.stringTableSize(), "string table"));
+  if (!found.inside(file.symbolTable, file.stringTable - file.symbolTable, "symbol table")) return false;
+  try {
+    found.source.check(file.stringTable, file.stringTableSize(), "string table");
+  } catch (error) {
+    found.recover(error);
+  }
   return true;
 }
 
@@ -53,52 +58,68 @@ function checkTables(found: Collector, file: CoffFile, index: number): void {
   if (counts === 0) return;
   const relocations = file.relocationCount(index) * RELOCATION_SIZE;
   const lines = (counts >>> 16) * LINE_NUMBER_SIZE;
-  const of = (what: string) => (): string => `${what} of section ${index + 1}`;
-  if (relocations > 0) found.inside(file.field(index, SECTION.PointerToRelocations), relocations, of("relocations"));
-  if (lines > 0) found.inside(file.field(index, SECTION.PointerToLinenumbers), lines, of("line numbers"));
+  if (relocations > 0) {
+    found.inside(file.field(index, SECTION.PointerToRelocations), relocations, "relocations of section", index + 1);
+  }
+  if (lines > 0)
+    found.inside(file.field(index, SECTION.PointerToLinenumbers), lines, "line numbers of section", index + 1);
+}
+
+const TEXT_NAMES = [...TEXT_SECTIONS.keys()];
+
+/** A test on the header alone, which spares decoding the names of most sections. */
+function mayHoldRecords(found: Collector, file: CoffFile, index: number): boolean {
+  if (file.nameStarts(index, "/") || file.nameStarts(index, DRECTVE)) return true;
+  if (found.wants("import") && file.nameStarts(index, ".idata$")) return true;
+  if (found.wantsText()) for (const name of TEXT_NAMES) if (file.nameStarts(index, name)) return true;
+  return false;
+}
+
+/** What the earlier sections of an object say about the next. */
+interface Seen {
+  directiveSections: number;
+  importDescriptor: boolean;
 }
 
 function readObject(found: Collector, file: CoffFile): void {
   found.machine = machineName(file.machine);
   const symbolsWhole = checkExtents(found, file);
-  const [text, imports, other] = [found.wantsText(), found.wants("import"), found.wants("other")];
-  let directiveSections = 0;
-  let importDescriptor = false;
-
-  const readSection = (index: number): void => {
-    checkTables(found, file, index);
-    const named =
-      file.nameStarts(index, DRECTVE) ||
-      file.nameStarts(index, "/") ||
-      (imports && file.nameStarts(index, ".idata$")) ||
-      (text && [...TEXT_SECTIONS.keys()].some((name) => file.nameStarts(index, name)));
-    if (!named) return;
-    const name = file.name(index);
-    const { offset, size, flags } = file.section(index);
-    if (!found.source.has(offset, size)) return;
-    const unmarked = TEXT_SECTIONS.get(name)?.unmarked;
-
-    if (name === DRECTVE) {
-      const container = ++directiveSections === 1 ? name : `${name}#${directiveSections}`;
-      if (directiveSections === 2) {
-        const details = { type: "duplicate-drectve", binary: true, text: "several .drectve sections" };
-        found.add("other", container, offset, Buffer.alloc(0), details);
-      }
-      if (found.wantsDirectives()) readDirectives(found, container, offset, size);
-    } else if (unmarked && text) {
-      found.addStrings(name, offset, size, isLoaded(flags), () => unmarked);
-    } else if (name === ".rdata$zzz" && other) {
-      // MinGW GCC's #ident: plain read-only data, which no edit touches.
-      found.addStrings(name, offset, size, true, () => "other", "ident");
-    } else if (name === ".idata$2") {
-      importDescriptor = true;
-    } else if (name === ".idata$6" ? importDescriptor : name === ".idata$7" && file.relocationCount(index) === 0) {
-      // The DLL of a long import library: after the descriptor in Microsoft's, in the tail member of GNU's.
-      if (imports) found.addStrings(name, offset, size, true, () => "import");
+  const seen: Seen = { directiveSections: 0, importDescriptor: false };
+  for (let index = 0; index < file.sectionCount; index++) {
+    try {
+      checkTables(found, file, index);
+      if (mayHoldRecords(found, file, index)) readSection(found, file, index, seen);
+    } catch (error) {
+      found.recover(error);
     }
-  };
-  for (let index = 0; index < file.sectionCount; index++) found.attempt(() => readSection(index));
+  }
   if (symbolsWhole && found.wants("compiler")) readCompId(found, file, 0);
+}
+
+function readSection(found: Collector, file: CoffFile, index: number, seen: Seen): void {
+  const name = file.name(index);
+  const [offset, size] = [file.field(index, SECTION.PointerToRawData), file.rawSize(index)];
+  if (!found.source.has(offset, size)) return;
+  const unmarked = TEXT_SECTIONS.get(name)?.unmarked;
+
+  if (name === DRECTVE) {
+    const container = ++seen.directiveSections === 1 ? name : `${name}#${seen.directiveSections}`;
+    if (seen.directiveSections === 2) {
+      const details = { type: "duplicate-drectve", binary: true, text: "several .drectve sections" };
+      found.add("other", container, offset, Buffer.alloc(0), details);
+    }
+    if (found.wantsDirectives()) readDirectives(found, container, offset, size);
+  } else if (unmarked && found.wantsText()) {
+    found.addStrings(name, offset, size, isLoaded(file.field(index, SECTION.Characteristics)), () => unmarked);
+  } else if (name === ".rdata$zzz" && found.wants("other")) {
+    // MinGW GCC's #ident: plain read-only data, which no edit touches.
+    found.addStrings(name, offset, size, true, () => "other", "ident");
+  } else if (name === ".idata$2") {
+    seen.importDescriptor = true;
+  } else if (name === ".idata$6" ? seen.importDescriptor : name === ".idata$7" && file.relocationCount(index) === 0) {
+    // The DLL of a long import library: after the descriptor in Microsoft's, in the tail member of GNU's.
+    if (found.wants("import")) found.addStrings(name, offset, size, true, () => "import");
+  }
 }
 
 function readCompId(found: Collector, file: CoffFile, origin: number): void {

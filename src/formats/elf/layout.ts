@@ -3,7 +3,7 @@
 import { hex, refused } from "../../bytes/errors.js";
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
 import type { Source } from "../../bytes/source.js";
-import { decodeText } from "../../bytes/text.js";
+import type { View } from "../../bytes/view.js";
 
 export const ET = { REL: 1, EXEC: 2, DYN: 3 } as const;
 // prettier-ignore
@@ -22,6 +22,8 @@ export const PT = {
 } as const;
 export const PF = { X: 1, W: 2, R: 4 } as const;
 export const DT = { NULL: 0, NEEDED: 1, STRTAB: 5, STRSZ: 10, SONAME: 14 } as const;
+const EI_CLASS = 4;
+const EI_DATA = 5;
 export const SHN_LORESERVE = 0xff00;
 /** In e_shstrndx and e_phnum: the real value is in section 0. */
 export const SHN_XINDEX = 0xffff;
@@ -80,11 +82,12 @@ export class Encoding {
   get(bytes: Buffer, base: number, field: Field): number {
     const at = base + field[this.is64 ? 2 : 0];
     const size = field[this.is64 ? 3 : 1];
-    if (size === 2) return this.littleEndian ? bytes.readUInt16LE(at) : bytes.readUInt16BE(at);
-    if (size === 4) return this.littleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
-    return this.littleEndian
-      ? bytes.readUInt32LE(at) + bytes.readUInt32LE(at + 4) * 2 ** 32
-      : bytes.readUInt32BE(at + 4) + bytes.readUInt32BE(at) * 2 ** 32;
+    if (at + size > bytes.length) throw new RangeError("a field is outside its structure");
+    let value = 0;
+    if (this.littleEndian)
+      for (let each = at + size - 1; each >= at; each--) value = value * 256 + (bytes[each] as number);
+    else for (let each = at; each < at + size; each++) value = value * 256 + (bytes[each] as number);
+    return value;
   }
 
   decode<Name extends string>(layout: Struct<Name>, bytes: Buffer, base = 0): Record<Name, number> {
@@ -125,11 +128,30 @@ export class ElfFile {
   readonly header: Values<typeof EHDR>;
 
   constructor(readonly source: Source) {
-    const [, , , , width, order] = source.read(0, 16, "ELF identification");
-    if (width !== 1 && width !== 2) throw source.damaged(4, `the ELF class ${width} is neither 32 nor 64 bit`);
-    if (order !== 1 && order !== 2) throw source.damaged(5, `the ELF byte order ${order} is not known`);
-    this.encoding = new Encoding(width === 2, order === 1);
-    this.header = this.encoding.decode(EHDR, source.read(0, this.encoding.sizeOf(EHDR), "ELF header"));
+    const ident = source.view(0, 16, "ELF identification");
+    const width = ident.byte(EI_CLASS);
+    const order = ident.byte(EI_DATA);
+    if (width !== 1 && width !== 2) throw source.damaged(EI_CLASS, `the ELF class ${width} is neither 32 nor 64 bit`);
+    if (order !== 1 && order !== 2) throw source.damaged(EI_DATA, `the ELF byte order ${order} is not known`);
+    const encoding = (this.encoding = new Encoding(width === 2, order === 1));
+    const { buffer, start } = source.view(0, encoding.sizeOf(EHDR), "ELF header");
+    const { fields } = EHDR;
+    // Spelled out, because `decode` builds its result several times slower, and every file of a tree comes here.
+    this.header = {
+      type: encoding.get(buffer, start, fields.type),
+      machine: encoding.get(buffer, start, fields.machine),
+      version: encoding.get(buffer, start, fields.version),
+      entry: encoding.get(buffer, start, fields.entry),
+      phoff: encoding.get(buffer, start, fields.phoff),
+      shoff: encoding.get(buffer, start, fields.shoff),
+      flags: encoding.get(buffer, start, fields.flags),
+      ehsize: encoding.get(buffer, start, fields.ehsize),
+      phentsize: encoding.get(buffer, start, fields.phentsize),
+      phnum: encoding.get(buffer, start, fields.phnum),
+      shentsize: encoding.get(buffer, start, fields.shentsize),
+      shnum: encoding.get(buffer, start, fields.shnum),
+      shstrndx: encoding.get(buffer, start, fields.shstrndx),
+    };
   }
 
   get machine(): string | null {
@@ -145,81 +167,116 @@ export class ElfFile {
     return this.encoding.decode(SHDR, this.source.read(this.header.shoff, this.encoding.sizeOf(SHDR), "section table"));
   }
 
-  table(what: string, layout: Struct<string>, offset: number, count: number, entrySize: number): Buffer {
+  table(what: string, layout: Struct<string>, offset: number, count: number, entrySize: number): View {
     const expected = this.encoding.sizeOf(layout);
     if (count > 0 && entrySize !== expected) {
       throw this.source.damaged(offset, `the ${what} has entries of ${entrySize} bytes, not ${expected}`);
     }
     this.source.check(offset, count * expected, what);
-    checkLimit(`entries in the ${what}`, count, LIMITS.sections, this.source.base + offset);
-    return this.source.read(offset, count * expected, what);
+    if (count > LIMITS.sections)
+      checkLimit(`entries in the ${what}`, count, LIMITS.sections, this.source.base + offset);
+    return this.source.view(offset, count * expected, what);
   }
 
-  segments(): ProgramHeader[] {
+  private segmentTable(): View {
     const { phoff, phnum, phentsize, shoff } = this.header;
-    if (phoff === 0 || phnum === 0) return [];
+    if (phoff === 0 || phnum === 0) return this.source.view(0, 0, "nothing");
     const count = phnum === SHN_XINDEX && shoff !== 0 ? this.sectionZero().info : phnum;
     const table = this.table("program header table", PHDR, phoff, count, phentsize);
     checkLimit("program headers", count, LIMITS.segments, this.source.base + phoff);
-    return Array.from({ length: count }, (_, index) => this.encoding.decode(PHDR, table, index * phentsize));
+    return table;
+  }
+
+  segments(): ProgramHeader[] {
+    const { buffer, start, length } = this.segmentTable();
+    const size = this.encoding.sizeOf(PHDR);
+    return Array.from({ length: length / size }, (_, index) =>
+      this.encoding.decode(PHDR, buffer, start + index * size),
+    );
+  }
+
+  hasSegment(type: number): boolean {
+    const { buffer, start, length } = this.segmentTable();
+    for (let at = start; at < start + length; at += this.header.phentsize) {
+      if (this.encoding.get(buffer, at, PHDR.fields.type) === type) return true;
+    }
+    return false;
   }
 }
 
 /** The section headers, decoded on demand: most are never looked at beyond their type and extent. */
 export class SectionTable {
   readonly count: number;
-  readonly bytes: Buffer;
+  private readonly table: View;
   readonly namesIndex: number;
   private readonly entrySize: number;
-  private nameTable: Buffer | undefined;
+  private nameTable: View | undefined = undefined;
 
   constructor(private readonly file: ElfFile) {
     const { shoff, shnum, shentsize, shstrndx } = file.header;
     this.count = shoff === 0 ? 0 : shnum || file.sectionZero().size;
     this.entrySize = shentsize;
-    this.bytes = file.table("section table", SHDR, shoff, this.count, shentsize);
+    this.table = file.table("section table", SHDR, shoff, this.count, shentsize);
     this.namesIndex = this.count === 0 ? 0 : shstrndx === SHN_XINDEX ? file.sectionZero().link : shstrndx;
   }
 
+  get bytes(): Buffer {
+    return this.table.bytes();
+  }
+
+  private entry(index: number): number {
+    if (index >= this.count) throw new RangeError("a section is outside its table");
+    return this.table.start + index * this.entrySize;
+  }
+
+  /** One of `SHDR.fields`. Faster than `get`, which looks the field up by name. */
+  field(index: number, field: Field): number {
+    return this.file.encoding.get(this.table.buffer, this.entry(index), field);
+  }
+
   get(index: number, field: keyof SectionHeader): number {
-    return this.file.encoding.get(this.bytes, index * this.entrySize, SHDR.fields[field]);
+    return this.field(index, SHDR.fields[field]);
   }
 
   header(index: number): SectionHeader {
-    return this.file.encoding.decode(SHDR, this.bytes, index * this.entrySize);
+    return this.file.encoding.decode(SHDR, this.table.buffer, this.entry(index));
   }
 
-  /** The header of the string table that `index` names. */
-  stringTable(index: number, what: string): SectionHeader {
-    if (index > 0 && index < this.count && this.get(index, "type") === SHT.STRTAB) return this.header(index);
+  /** Where the string table that `index` names is. */
+  stringTable(index: number, what: string): { offset: number; size: number } {
+    if (index > 0 && index < this.count && this.field(index, SHDR.fields.type) === SHT.STRTAB) {
+      return { offset: this.field(index, SHDR.fields.offset), size: this.field(index, SHDR.fields.size) };
+    }
     throw this.file.source.damaged(this.file.header.shoff, `${what} is section ${index}, which is no string table`);
   }
 
   /** The section name table, whole. */
   names(): Buffer {
+    return this.namesView().bytes();
+  }
+
+  namesView(): View {
     if (this.nameTable) return this.nameTable;
     const { offset, size } = this.stringTable(this.namesIndex, "the section name table");
-    return (this.nameTable = this.file.source.read(offset, size, "section name table"));
+    return (this.nameTable = this.file.source.view(offset, size, "section name table"));
   }
 
   private nameStart(index: number): number {
-    const start = this.get(index, "name");
-    if (start < this.names().length) return start;
+    const start = this.field(index, SHDR.fields.name);
+    if (start < this.namesView().length) return start;
     const at = this.file.header.shoff + index * this.entrySize;
     throw this.file.source.damaged(at, `the name of section ${index} is outside the section name table`);
   }
 
   /** Whether a section's name starts with `prefix`, which may end in NUL to match a whole name. */
   nameStarts(index: number, prefix: string): boolean {
-    const [start, names] = [this.nameStart(index), this.names()];
-    for (let at = 0; at < prefix.length; at++) if (names[start + at] !== prefix.charCodeAt(at)) return false;
-    return true;
+    return this.namesView().spells(this.nameStart(index), prefix);
   }
 
   name(index: number): string {
     const start = this.nameStart(index);
-    const name = this.names().subarray(start, start + LIMITS.nameBytes);
-    return decodeText(name.subarray(0, name.includes(0) ? name.indexOf(0) : undefined));
+    const names = this.namesView();
+    return names.text(start, names.nul(start, start + LIMITS.nameBytes));
   }
 }
 

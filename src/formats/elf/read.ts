@@ -4,59 +4,82 @@ import { unmarkedKind } from "../../records/marker.js";
 import type { FileType } from "../../records/model.js";
 import { defaultLibrary } from "../directives.js";
 import { dynamicEntries, dynamicStrings, type DynamicEntry } from "./dynamic.js";
-import { DT, ElfFile, ET, hasBytes, PT, SectionTable, SHF, SHT, type ProgramHeader } from "./layout.js";
-import { notesIn, readNote } from "./notes.js";
+import { DT, ElfFile, ET, hasBytes, NHDR, PT, SectionTable, SHDR, SHF, SHT, type ProgramHeader } from "./layout.js";
+import { NOTE_HEADER_SIZE, notesIn, readNote } from "./notes.js";
 
 export const COMMENT = ".comment";
 
+const WHOLE_COMMENT = `${COMMENT}\0`;
+const FIELD = SHDR.fields;
+
 export function readElf(found: Collector): void {
   const file = new ElfFile(found.source);
+  const { type } = file.header;
   found.machine = file.machine;
-  let segments: ProgramHeader[] = [];
-  found.attempt(() => (segments = file.segments()));
-  found.type = fileType(file, segments);
-
-  let described = false;
-  found.attempt(() => {
+  found.type = TYPES[type] ?? "other";
+  let [segmentsWhole, described] = [false, false];
+  try {
+    if (file.hasSegment(PT.INTERP) && type === ET.DYN) found.type = "executable";
+    segmentsWhole = true;
+  } catch (error) {
+    found.recover(error);
+  }
+  try {
     const table = new SectionTable(file);
     described = table.count > 1;
     if (described) readSections(found, file, table);
-  });
+  } catch (error) {
+    found.recover(error);
+  }
   // The sections come first, because a separate debug file keeps program headers for bytes that it has not got.
-  if (!described) readSegments(found, file, segments);
+  if (!described && segmentsWhole) readSegments(found, file, file.segments());
 }
 
-function fileType(file: ElfFile, segments: ProgramHeader[]): FileType {
-  const { type } = file.header;
-  if (type !== ET.DYN) return type === ET.REL ? "object" : type === ET.EXEC ? "executable" : "other";
-  return segments.some((segment) => segment.type === PT.INTERP) ? "executable" : "shared";
-}
+const TYPES: Record<number, FileType> = { [ET.REL]: "object", [ET.EXEC]: "executable", [ET.DYN]: "shared" };
 
 function readSections(found: Collector, file: ElfFile, table: SectionTable): void {
-  const text = found.wantsText();
-  const notes = text || found.wants("other");
-  const wanted = new Map<number, boolean>([
-    [SHT.NOTE, notes],
-    [SHT.DYNAMIC, found.wants("import")],
-    [SHT.LLVM_DEPENDENT_LIBRARIES, found.wants("lib")],
-    [SHT.LLVM_LINKER_OPTIONS, found.wantsDirectives()],
-  ]);
   // A file with no section names cannot say which section is .comment.
-  table.names();
+  table.namesView();
   for (let index = 1; index < table.count; index++) {
-    const type = table.get(index, "type");
-    const size = table.get(index, "size");
+    const type = table.field(index, FIELD.type);
+    const size = table.field(index, FIELD.size);
     if (!hasBytes(type) || size === 0) continue;
-    const offset = table.get(index, "offset");
-    if (!found.inside(offset, size, () => `section ${index}`)) continue;
-    if (!(wanted.get(type) ?? (text && table.nameStarts(index, `${COMMENT}\0`)))) continue;
-    found.attempt(() => readSection(found, file, table, index));
+    const offset = table.field(index, FIELD.offset);
+    if (!found.inside(offset, size, "section", index) || !isWanted(found, table, index, type)) continue;
+    try {
+      if (type !== SHT.NOTE || found.wants("other") || !isOneForeignNote(found, file, table, index)) {
+        readSection(found, file, table, index);
+      }
+    } catch (error) {
+      found.recover(error);
+    }
   }
 }
 
+function isWanted(found: Collector, table: SectionTable, index: number, type: number): boolean {
+  if (type === SHT.NOTE) return found.wantsText() || found.wants("other");
+  if (type === SHT.DYNAMIC) return found.wants("import");
+  if (type === SHT.LLVM_DEPENDENT_LIBRARIES) return found.wants("lib");
+  if (type === SHT.LLVM_LINKER_OPTIONS) return found.wantsDirectives();
+  return found.wantsText() && table.nameStarts(index, WHOLE_COMMENT);
+}
+
+/** Nearly every note section is one note with a descriptor, such as a build ID. Ours have none. */
+function isOneForeignNote(found: Collector, file: ElfFile, table: SectionTable, index: number): boolean {
+  const size = table.field(index, FIELD.size);
+  if (size < NOTE_HEADER_SIZE || table.field(index, FIELD.flags) & SHF.COMPRESSED) return false;
+  const { buffer, start } = found.source.view(table.field(index, FIELD.offset), NOTE_HEADER_SIZE, "note header");
+  const descsz = file.encoding.get(buffer, start, NHDR.fields.descsz);
+  return (
+    descsz > 0 && file.encoding.get(buffer, start, NHDR.fields.namesz) === 4 && size === NOTE_HEADER_SIZE + 4 + descsz
+  );
+}
+
 function readSection(found: Collector, file: ElfFile, table: SectionTable, index: number): void {
-  const [type, flags] = [table.get(index, "type"), table.get(index, "flags")];
-  const [offset, size] = [table.get(index, "offset"), table.get(index, "size")];
+  const type = table.field(index, FIELD.type);
+  const flags = table.field(index, FIELD.flags);
+  const offset = table.field(index, FIELD.offset);
+  const size = table.field(index, FIELD.size);
   const name = table.name(index);
   const loaded = (flags & SHF.ALLOC) !== 0;
   found.spend(offset, name.length);
@@ -130,7 +153,7 @@ function readSegments(found: Collector, file: ElfFile, segments: ProgramHeader[]
   let dynamic: ProgramHeader | undefined;
   segments.forEach((segment, index) => {
     const { type, offset, filesz, align } = segment;
-    if (type === PT.NULL || filesz === 0 || !found.inside(offset, filesz, () => `segment ${index}`)) return;
+    if (type === PT.NULL || filesz === 0 || !found.inside(offset, filesz, "segment", index)) return;
     if (type === PT.DYNAMIC) dynamic = segment;
     if (type !== PT.NOTE) return;
     found.attempt(() => {

@@ -35,7 +35,7 @@ function nameIn(source: Source, record: OmfRecord, first: boolean): string | und
 export function* omfMembers(source: Source): Generator<Member & { source: Source }> {
   const { pageSize, dictionary, dictionarySize } = libraryHeader(source);
   for (let start = pageSize; start !== dictionary;) {
-    source.prefetch(start, 1 << 16);
+    source.advance(start, 1 << 16);
     const type = source.read(start, 1, "next module")[0];
     if (type === REC.LIBEND) break;
     if (type !== REC.THEADR && type !== REC.LHEADR) throw source.damaged(start, "no module starts on this page");

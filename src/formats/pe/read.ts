@@ -12,7 +12,7 @@ export function readPe(found: Collector): void {
   found.type = image.isDll ? "shared" : "executable";
   checkExtents(found, image.coff);
   const certificate = image.directory(DIRECTORY.certificate);
-  if (certificate) found.inside(certificate.address, certificate.size, () => "signature");
+  if (certificate) found.inside(certificate.address, certificate.size, "signature");
 
   for (const section of found.wantsText() ? image.sections : []) {
     const { shortName, offset, flags } = section;
