@@ -143,3 +143,19 @@ needs(MINGW, "wine")("a program links against MinGW's own libraries with a recor
   expect(space.run("wine", "a.exe")).toBe("4.2");
   expect(new Set(inspect(space.path("a.exe"), { kinds: ["exestr"] })[0].records.map(({ text }) => text)).size).toBe(3);
 });
+
+needs(
+  MINGW,
+  "llvm-lib",
+  "llvm-readobj",
+)("GNU ld keeps every import of an edited Microsoft import library", () => {
+  const space = workspace({
+    "d.def": "LIBRARY d.dll\nEXPORTS\nearly\nlate\n",
+    "a.c": "int early(void); int main(void) { return early(); }",
+    "b.c": "int late(void); int other(void) { return late(); }",
+  });
+  space.run("llvm-lib", "/def:d.def", "/machine:x64", "/out:d.lib");
+  space.objcomment("add", "d.lib", ...TEXT_FLAGS);
+  space.run(MINGW, "a.c", "d.lib", "b.c", "d.lib");
+  expect(space.run("llvm-readobj", "--coff-imports", "a.exe")).toMatch(/Symbol: early.*\s+Symbol: late/);
+});

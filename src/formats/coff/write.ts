@@ -53,11 +53,12 @@ const HASH_SIZE = 8;
 function write(source: Source, change: Change): Plan {
   const file = new CoffFile(source);
   const indices = new Map([DRECTVE, CHKS64, ...TEXT_SECTIONS.keys()].map((name) => [name, [] as number[]]));
-  let lto = false;
+  let [lto, importTable] = [false, false];
   for (let index = 0; index < file.sectionCount; index++) {
     const name = file.name(index);
     indices.get(name)?.push(index);
     lto ||= name.startsWith(".gnu.lto_");
+    importTable ||= name.startsWith(".idata$");
   }
   if (lto) change.note(GCC_LTO);
   const edits = new Map<number, Splices>();
@@ -99,7 +100,9 @@ function write(source: Source, change: Change): Plan {
       return splices;
     });
   }
-  added.push(...anchorFor(file.machine, added));
+  // In a Microsoft import library, GNU ld knows the member that ends the import table by its having no relocations.
+  const endsImports = importTable && file.sections().every(({ index }) => file.relocationCount(index) === 0);
+  if (!endsImports) added.push(...anchorFor(file.machine, added));
 
   // MSVC's .chks64 has a hash for each section. Its own is zero, and so is that of any section we write.
   for (const index of indices.get(CHKS64) ?? []) {
