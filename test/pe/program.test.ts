@@ -288,3 +288,21 @@ test("a version that Windows cannot hold is refused, and one with no number gets
     expect.arrayContaining(["other FILEVERSION=2.0.0.0", "exestr @(#)hello v2.0", "exestr @(#)hello.c 1.0"]),
   );
 });
+
+needs(
+  "clang",
+  "lld-link",
+  "llvm-readobj",
+)("resources that move for a text record keep their bytes, and gain no version", () => {
+  const space = workspace({ "a.c": "int start(void) { return 0; }" });
+  space.run("clang", MSVC, "-c", "a.c");
+  space.objcomment("add", "a.o", "--copyright", "c");
+  space.run("lld-link", "/entry:start", "/subsystem:console", "/manifest:embed", "a.o");
+  const resources = () =>
+    space.run("llvm-readobj", "--coff-resources", "a.exe").replace(/(DataRVA|Base Table Address).*/g, "");
+  const [before, { address }] = [resources(), sections(space, "a.exe").at(-1)];
+  space.objcomment("add", "a.exe", "--copyright", "c".repeat(5000));
+  expect(sections(space, "a.exe").at(-1)).toMatchObject({ name: ".rsrc", address: address + 0x1000 });
+  expect(resources()).toBe(before);
+  expect(before).toContain("MANIFEST");
+});

@@ -13,6 +13,8 @@ export interface Resource {
   /** Type, name and language. */
   path: (string | number)[];
   codepage: number;
+  /** Where its data entry is in the file. That starts with the address of its bytes. */
+  entry: number;
   offset: number;
   size: number;
 }
@@ -48,7 +50,7 @@ export function listResources(image: PeImage, type?: number): Resource[] {
         const size = data.readUInt32LE(4);
         const offset = size === 0 ? 0 : image.offsetOf(data.readUInt32LE(0), "a resource", root + target);
         source.check(offset, size, "resource");
-        resources.push({ path: here, codepage: data.readUInt32LE(8), offset, size });
+        resources.push({ path: here, codepage: data.readUInt32LE(8), entry: root + target, offset, size });
       }
     }
   };

@@ -107,6 +107,22 @@ function editTexts(
   }
 }
 
+/** The resource section as it is, but for the addresses of the resources inside it. */
+function movedResources(image: PeImage, home: CoffSection): TailSection {
+  const old = bytesOf(image, home);
+  const entries = listResources(image).map(({ entry }) => entry - home.offset);
+  if (entries.some((at) => at + 4 > old.length)) throw refused("its resource tree runs past the end of its section");
+  const bytes = (address: number): Buffer => {
+    const moved = Buffer.from(old);
+    for (const at of entries) {
+      const into = old.readUInt32LE(at) - home.virtualAddress;
+      if (into >= 0 && into <= old.length) moved.writeUInt32LE(address + into, at);
+    }
+    return moved;
+  };
+  return { name: RSRC, flags: home.flags, bytes, holdsResources: true };
+}
+
 function editVersion(
   image: PeImage,
   edit: ImageEdit,
@@ -133,16 +149,17 @@ function write(source: Source, change: Change): Plan {
   checkAlignments(image);
   if (image.sections.length === 0) throw refused("it has no sections");
   const home = resourceSection(image);
-  // A resource section that we added may move with our others. The linker's keeps its address.
-  const ours =
-    home && image.sections.some(({ shortName, index }) => index < home.index && TEXT_SECTIONS.has(shortName));
-  const kept = keptSections(image, change.app || ours ? home : undefined);
+  // Resources right behind a section of ours may move, so that it can grow.
+  const behindOurs = home && TEXT_SECTIONS.has(image.sections[home.index - 1]?.shortName ?? "");
+  const kept = keptSections(image, change.app || behindOurs ? home : undefined);
   const edit: ImageEdit = { splices: new Splices(source), kept, rewritten: new Map(), renamed: new Map(), tail: [] };
 
   const tail = new Map<CoffSection | string, TailSection>();
-  if (change.app || (home && home.index >= kept)) {
-    const section = editVersion(image, edit, home, change.app ?? {}, change);
+  if (change.app) {
+    const section = editVersion(image, edit, home, change.app, change);
     if (section) tail.set(home && home.index >= kept ? home : RSRC, section);
+  } else if (home && home.index >= kept) {
+    tail.set(home, movedResources(image, home));
   }
   editTexts(image, edit, tail, change);
   edit.tail = [...image.sections, COPYRT, EXESTR, RSRC].flatMap((key) => tail.get(key) ?? []);
