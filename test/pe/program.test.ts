@@ -306,3 +306,13 @@ needs(
   expect(resources()).toBe(before);
   expect(before).toContain("MANIFEST");
 });
+
+needs(MINGW)("a program's own array in .copyrt keeps its final zeros", () => {
+  const space = workspace({
+    "a.c": '__attribute__((section(".copyrt"))) char own[64] = "OWN-TEXT"; int main(void) {}',
+  });
+  space.run(MINGW, "-s", "a.c");
+  const { bytes } = add(space.read("a.exe"), [{ kind: "copyright", text: "new" }]);
+  expect(bytes.includes("OWN-TEXT".padEnd(64, "\0"))).toBe(true);
+  expect(listed(bytes, "copyright")).toEqual(["copyright OWN-TEXT", "copyright new"]);
+});

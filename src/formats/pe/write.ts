@@ -26,6 +26,8 @@ function bytesOf(image: PeImage, section: CoffSection): Buffer {
   return image.source.read(section.offset, usedSize(section), `section ${section.shortName}`);
 }
 
+const allMarked = (bytes: Buffer): boolean => [...sectionStrings(bytes)].every(({ kind }) => kind !== undefined);
+
 /** The indices of the data directories that point into a section. */
 function directoriesIn(image: PeImage, section: CoffSection): number[] {
   return Array.from({ length: DIRECTORIES }, (_, index) => index).filter((index) => {
@@ -59,7 +61,7 @@ function keptSections(image: PeImage, resources: CoffSection | undefined): numbe
   const isOurs = (section: CoffSection): boolean =>
     TEXT_SECTIONS.has(section.shortName) &&
     directoriesIn(image, section).length === 0 &&
-    [...sectionStrings(bytesOf(image, section))].every(({ kind }) => kind !== undefined);
+    allMarked(bytesOf(image, section));
 
   let kept = sections.length;
   for (; kept > pinned && kept > sections.length - 8; kept--) {
@@ -88,10 +90,13 @@ function editTexts(
     const { shortName: name, offset: origin, flags, index } = section;
     if (!TEXT_SECTIONS.has(name)) continue;
     const old = bytesOf(image, section);
-    const used = old.subarray(0, old.findLastIndex((byte) => byte !== 0) + 2);
+    // Zeros after a string that we did not write may be the rest of the program's array.
+    const foreign = !allMarked(old);
+    const used = foreign ? old : old.subarray(0, old.findLastIndex((byte) => byte !== 0) + 2);
     const build = (added: Buffer[]): Splices =>
       editStrings(used, { origin, removed: change.removed, added, pinForeign: true });
-    const offered = isLoaded(flags) === (name === COPYRT) ? (pending.get(name) ?? []) : [];
+    const suits = isLoaded(flags) === (name === COPYRT) && !(foreign && section.virtualSize > section.size);
+    const offered = suits ? (pending.get(name) ?? []) : [];
     const takes = index >= edit.kept || fitsInPlace(image, section, build(offered).toPlan().size);
     const splices = build(takes ? offered.splice(0) : []);
     const bytes = splices.toPlan().toBuffer();
