@@ -152,7 +152,8 @@ function parseSection(argument: string): LinkerOption | string {
   }
   const [attributes, extra] = words;
   if (extra !== undefined) return "it has too many fields";
-  if (attributes !== undefined) {
+  // Microsoft's syntax keeps the comma of absent attributes: `name,,ALIGN=n`.
+  if (attributes !== undefined && (attributes !== "" || option.align === undefined)) {
     if (attributes === "" || /[^!DEKPRSW]|!!|!$/.test(attributes) || attributes.length > 64) {
       return `'${fields[0]}' is not one or more of DEKPRSW, each with an optional '!'`;
     }

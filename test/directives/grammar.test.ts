@@ -14,6 +14,7 @@ test.each([
   ["/EXPORT:f=other.g", { internal: "other.g", forwarder: true }],
   ["/EXPORT:#f,EXPORTAS,f", { symbol: "#f", exportAs: "f" }],
   ["/SECTION:.a,r!w,ALIGN=0x200", { section: ".a", attributes: ["R", "!W"], align: 512 }],
+  ["/SECTION:.a,,ALIGN=16", { section: ".a", attributes: [], align: 16 }],
   ["/MANIFESTDEPENDENCY:type='win32' name='a b'", { attributes: { type: "win32", name: "a b" } }],
 ])("%s is parsed", (option, parsed) => expect(parseLinkerOption(option)).toMatchObject(parsed));
 
