@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { add, inspect, remove } from "../../src/index.js";
+import { add, clean, inspect, remove } from "../../src/index.js";
 import { arArchive, listed, MINGW, MSVC, TEXT_FLAGS, withDirectives } from "../support/binaries.js";
 import { needs, workspace } from "../support/tools.js";
 
@@ -158,4 +158,13 @@ needs(
   space.objcomment("add", "d.lib", ...TEXT_FLAGS);
   space.run(MINGW, "a.c", "d.lib", "b.c", "d.lib");
   expect(space.run("llvm-readobj", "--coff-imports", "a.exe")).toMatch(/Symbol: early.*\s+Symbol: late/);
+});
+
+test("a library whose index points at a special member is not passed as clean", () => {
+  const index = Buffer.from("\0\0\0\x01\0\0\0\x4ef\0", "latin1");
+  const library = arArchive([
+    ["", index],
+    ["/<HYBRIDMAP>", withDirectives("/STACK:1")],
+  ]);
+  expect(() => clean(library)).toThrow(/points at 0x4e, where no member starts/);
 });

@@ -35,8 +35,10 @@ export function writeArchive(source: Source, edit: MemberEditor): Plan | undefin
     const { name, special, start, data } = entry;
     if (!entry.source) throw refused(`a thin archive holds only the names of its members; edit ${name} instead`);
     end = Math.min(entry.next, source.size);
-    oldStarts.push(start);
-    newStarts.push(plan.size);
+    if (!special) {
+      oldStarts.push(start);
+      newStarts.push(plan.size);
+    }
     const table = offsetTable(entry, indices.length > 0);
     const contents = special ? undefined : edit({ name, start, source: entry.source });
     if (contents) {
