@@ -3,7 +3,7 @@ import type { Source } from "../bytes/source.js";
 import { Collector, type Wanted } from "../records/collector.js";
 import type { Format } from "../records/model.js";
 import { archiveEntries } from "./archive/layout.js";
-import { lastOffset, offsetTable } from "./archive/symbol-index.js";
+import { checkOffsets, offsetTable, type OffsetTable } from "./archive/symbol-index.js";
 import { readBitcode } from "./bitcode/read.js";
 import { readCoff } from "./coff/read.js";
 import { readElf } from "./elf/read.js";
@@ -60,12 +60,16 @@ export function membersOf(source: Source, format: Format): Generator<Member> {
 }
 
 function* archiveMembers(source: Source): Generator<Member> {
-  let [indices, last] = [0, 0];
+  const tables: OffsetTable[] = [];
+  const starts: number[] = [];
   for (const entry of archiveEntries(source)) {
-    const table = entry.special ? offsetTable(entry, indices > 0) : undefined;
-    if (table) [indices, last] = [indices + 1, Math.max(last, lastOffset(table))];
-    if (!entry.special) yield entry;
+    if (entry.special) {
+      const table = offsetTable(entry, tables.length > 0);
+      if (table) tables.push(table);
+    } else {
+      starts.push(entry.start);
+      yield entry;
+    }
   }
-  if (last >= source.size)
-    throw source.damaged(source.size, `the library ends before the member at ${hex(last)} of its index`);
+  for (const table of tables) checkOffsets(table, starts, source);
 }

@@ -94,8 +94,11 @@ function namedEntry(source: Source, header: View, start: number, size: number, n
   }
   let length = NAME_LENGTH;
   while (length > 0 && isPadding(header.byte(length - 1))) length--;
-  if (!slashed && length > 0 && header.byte(length - 1) === SLASH)
+  // GNU `ar P` leaves a short absolute path in the header, so a leading slash alone makes no member special.
+  const reserved = slashed && /^\/(\/|SYM64\/|<\w+>\/)?$/.test(header.text(0, length));
+  if (!reserved && length > 0 && header.byte(length - 1) === SLASH) {
     return new Entry(start, header.text(0, length - 1), names);
+  }
 
   let name = header.text(0, length);
   const nameSize = /^#1\/\d+$/.test(name) ? Number(name.slice(3)) : undefined;
@@ -107,7 +110,7 @@ function namedEntry(source: Source, header: View, start: number, size: number, n
   }
   const entry = new Entry(start, name, names);
   entry.data += nameSize ?? 0;
-  entry.special = slashed || /^__\.SYMDEF(_64)?( SORTED)?$/.test(name);
+  entry.special = reserved || /^__\.SYMDEF(_64)?( SORTED)?$/.test(name);
   return entry;
 }
 

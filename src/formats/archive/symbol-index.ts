@@ -1,4 +1,6 @@
 // A symbol index maps symbols to the offsets of member headers. Each flavour keeps those offsets differently.
+import { hex } from "../../bytes/errors.js";
+import { lastAtMost } from "../../bytes/plan.js";
 import type { Source } from "../../bytes/source.js";
 import type { ArchiveEntry } from "./layout.js";
 
@@ -32,8 +34,25 @@ export function offsetTable({ name, source, special }: ArchiveEntry, second: boo
   return { source, start: stride, count, stride, width, littleEndian };
 }
 
-/** The last offset in a table. Tools list members in order, so it shows a library that was cut between two. */
-export function lastOffset({ source, start, count, stride, width, littleEndian }: OffsetTable): number {
-  if (count === 0) return 0;
-  return readOffset(source.read(start + (count - 1) * stride, width, "symbol index"), 0, width, littleEndian);
+const ENTRIES_A_READ = 1 << 14;
+
+/** A linker loads whatever an index points at, so each offset must be in `starts`, the members that we read. */
+export function checkOffsets(table: OffsetTable, starts: readonly number[], library: Source): void {
+  const { source, start, count, stride, width, littleEndian } = table;
+  let member = 0;
+  for (let done = 0; done < count; done += ENTRIES_A_READ) {
+    const first = start + done * stride;
+    const length = (Math.min(count - done, ENTRIES_A_READ) - 1) * stride + width;
+    const bytes = source.read(first, length, "symbol index");
+    for (let at = 0; at < length; at += stride) {
+      const offset = readOffset(bytes, at, width, littleEndian);
+      // Most indices are in the order of the members.
+      if (starts[member] === offset || starts[++member] === offset) continue;
+      member = lastAtMost(starts, offset, (each) => each);
+      if (starts[member] === offset) continue;
+      throw offset >= library.size
+        ? library.damaged(library.size, `the library ends before the member at ${hex(offset)} of its index`)
+        : source.damaged(first + at, `the symbol index points at ${hex(offset)}, where no member starts`);
+    }
+  }
 }
