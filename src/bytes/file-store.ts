@@ -6,6 +6,9 @@ import { View } from "./view.js";
 /** Headers come in clusters, so a small read takes in its neighbours. Under 4 KiB, Node takes it from a pool. */
 const WINDOW = 4000;
 const LOOK_BACK = 1024;
+/** The first header, and the table that it points at. */
+const MOST_PROBES = 2;
+const LONGEST_PROBE = 1 << 14;
 const SCRATCH_SIZE = 1 << 18;
 
 /** Memory that one store after another reads into. New memory for each read costs more than the read. */
@@ -28,8 +31,9 @@ export class FileStore implements Store {
   private window = NOTHING;
   private earlier = NOTHING;
   private scratchUsed = 0;
+  private probes = 0;
 
-  /** With `scratch`, what was read is overwritten by `advance`, and by the next store that is given it. */
+  /** `size` is Infinity if it is not known. With `scratch`, what was read is overwritten by `advance`, and by the next store that is given it. */
   constructor(
     private readonly fd: number,
     private readonly size: number,
@@ -40,20 +44,28 @@ export class FileStore implements Store {
     if (length === 0) return new View(NOTHING.buffer, 0, 0);
     if (!this.select(offset, length)) {
       const start = Math.max(0, Math.min(offset - LOOK_BACK, this.size - WINDOW));
-      this.load(start, Math.min(this.size, Math.max(offset + length, start + WINDOW)) - start);
+      const needed = offset + length - start;
+      this.load(start, Math.max(needed, WINDOW), needed);
     }
     return new View(this.window.buffer, offset + this.window.shift, length);
+  }
+
+  probe(offset: number, length: number): number {
+    if (++this.probes > MOST_PROBES || length > LONGEST_PROBE || offset > Number.MAX_SAFE_INTEGER / 2) return 0;
+    const start = Math.max(0, offset - LOOK_BACK);
+    this.load(start, Math.max(offset + length - start, WINDOW), 0);
+    return this.window.end > start ? this.window.end : 0;
   }
 
   advance(offset: number, length: number): void {
     if (length === 0 || this.select(offset, Math.min(length, WINDOW))) return;
     this.window = NOTHING;
     this.scratchUsed = 0;
-    this.load(offset, length);
+    this.load(offset, length, length);
   }
 
   copy(target: Buffer, at: number, offset: number, length: number): void {
-    if (!this.select(offset, length)) return this.fill(target, at, offset, length);
+    if (!this.select(offset, length)) return void this.fill(target, at, offset, length, length);
     const { buffer, shift } = this.window;
     buffer.copy(target, at, offset + shift, offset + shift + length);
   }
@@ -68,21 +80,24 @@ export class FileStore implements Store {
     return true;
   }
 
-  private load(start: number, length: number): void {
+  /** Reads `length` bytes if the file has them, and at least `needed`. */
+  private load(start: number, length: number, needed: number): void {
     const fits = this.scratch !== undefined && this.scratchUsed + length <= this.scratch.length;
     const buffer = fits ? this.scratch : Buffer.allocUnsafe(length);
     const at = fits ? this.scratchUsed : 0;
     if (fits) this.scratchUsed += length;
     this.earlier = this.window;
-    this.fill(buffer, at, start, length);
-    this.window = { buffer, start, end: start + length, shift: at - start };
+    const count = this.fill(buffer, at, start, length, needed);
+    this.window = { buffer, start, end: start + count, shift: at - start };
   }
 
-  private fill(target: Buffer, at: number, offset: number, length: number): void {
-    for (let done = 0; done < length;) {
+  private fill(target: Buffer, at: number, offset: number, length: number, needed: number): number {
+    let done = readSync(this.fd, target, at, length, offset);
+    while (done < needed) {
       const count = readSync(this.fd, target, at + done, length - done, offset + done);
       if (count === 0) throw new ObjcommentError("io", `the file shrank to ${hex(offset + done)} while it was read`);
       done += count;
     }
+    return done;
   }
 }

@@ -9,13 +9,19 @@ export interface Store {
   view(offset: number, length: number): View;
   copy(target: Buffer, at: number, offset: number, length: number): void;
   advance?(offset: number, length: number): void;
+  /** For a store of unknown size: tries to read a range, and returns how many bytes are known to exist. */
+  probe?(offset: number, length: number): number;
 }
 
 /** A file, bytes in memory, or a slice of either. Every read is checked against its end. */
 export class Source {
+  /** Gives the size, as long as nothing has needed it. */
+  private measure: (() => number) | undefined = undefined;
+
   constructor(
     private readonly store: Store,
-    readonly size: number,
+    /** How many bytes are known to exist: the size, unless that is still to be measured. */
+    private reach: number,
     /** Where this source starts in the file that holds it. */
     readonly base = 0,
     private readonly noun = "file",
@@ -30,13 +36,32 @@ export class Source {
     return new Source(store, buffer.length);
   }
 
-  /** Without `scratch`, whatever is read stays valid. With it, the caller must be done with one file before the next. */
-  static ofFile(fd: number, size: number, scratch?: Buffer): Source {
-    return new Source(new FileStore(fd, size, scratch), size);
+  static ofFile(fd: number, size: number): Source {
+    return new Source(new FileStore(fd, size), size);
+  }
+
+  /**
+   * A file whose size is asked for only if its reads do not show that a range exists. In Node that question costs as
+   * much as two reads, which is all that most ELF files need. The bytes go to `scratch`, so the caller must be done
+   * with one file before it reads the next.
+   */
+  static ofUnmeasured(fd: number, measure: () => number, scratch: Buffer): Source {
+    const source = new Source(new FileStore(fd, Infinity, scratch), 0);
+    source.measure = measure;
+    return source;
+  }
+
+  get size(): number {
+    if (this.measure) this.reach = this.measure();
+    this.measure = undefined;
+    return this.reach;
   }
 
   has(offset: number, length: number): boolean {
-    return offset >= 0 && length >= 0 && offset + length <= this.size;
+    if (!(offset >= 0 && length >= 0)) return false;
+    if (offset + length <= this.reach) return true;
+    if (this.measure) this.reach = Math.max(this.reach, this.store.probe?.(offset, length) ?? 0);
+    return offset + length <= this.reach || offset + length <= this.size;
   }
 
   /** The error for a fault at `offset` of this source. */
@@ -69,6 +94,7 @@ export class Source {
 
   /** Up to `length` bytes: fewer at the end, none past it. */
   peekView(offset: number, length: number): View {
+    if (this.has(offset, length)) return this.store.view(this.base + offset, length);
     const start = Math.min(offset, this.size);
     return this.store.view(this.base + start, Math.min(length, this.size - start));
   }

@@ -10,15 +10,19 @@ import { FileListing } from "./inspect-text.js";
 import { message, print } from "./output.js";
 
 /** A path a line. A list with NULs, from `find -print0`, is split at those instead. */
-function* listedPaths(list: string): Generator<FilePath> {
+function listedPaths(list: string): Iterable<FilePath> {
   let bytes = at({ path: list }, () => readFileSync(list === "-" ? 0 : list));
   if (utf16Order(bytes) || hasUtf8Bom(bytes)) bytes = Buffer.from(decodeTextFile(bytes));
-  const separator = bytes.includes(0) ? 0 : 0x0a;
-  for (let start = 0; start < bytes.length;) {
-    const found = bytes.indexOf(separator, start);
-    const next = found < 0 ? bytes.length : found;
-    const end = separator !== 0 && bytes[next - 1] === 0x0d ? next - 1 : next;
-    if (end > start) yield narrowPath(bytes.subarray(start, end));
+  return pathsIn(bytes.toString("latin1"), bytes.includes(0) ? "\0" : "\n");
+}
+
+/** `text` has a character a byte, so that a name that is not UTF-8 stays as it is. */
+function* pathsIn(text: string, separator: string): Generator<FilePath> {
+  for (let start = 0; start < text.length;) {
+    const found = text.indexOf(separator, start);
+    const next = found < 0 ? text.length : found;
+    const path = text.slice(start, separator === "\n" && text[next - 1] === "\r" ? next - 1 : next);
+    if (path !== "") yield /[\x80-\xff]/.test(path) ? narrowPath(Buffer.from(path, "latin1")) : path;
     start = next + 1;
   }
 }

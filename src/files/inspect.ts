@@ -1,4 +1,4 @@
-import { closeSync } from "node:fs";
+import { closeSync, fstatSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { locate, ObjcommentError, usage } from "../bytes/errors.js";
 import { newScratch } from "../bytes/file-store.js";
@@ -9,16 +9,7 @@ import type { Member } from "../formats/member.js";
 import { isLibrary, membersOf, readRecords } from "../formats/read.js";
 import { Collector, wanted, type Wanted } from "../records/collector.js";
 import { RECORD_KINDS, type FileReport, type Format, type Input, type RecordKind } from "../records/model.js";
-import {
-  BYTES_PATH,
-  fileSource,
-  openPath,
-  pathOf,
-  withFile,
-  withSource,
-  type FilePath,
-  type OpenFile,
-} from "./open.js";
+import { BYTES_PATH, openToRead, pathOf, regularSize, withFile, withSource, type FilePath } from "./open.js";
 import { showPath, walk } from "./walk.js";
 
 export interface InspectOptions {
@@ -202,6 +193,22 @@ export function* inspectPaths(
 
 const FOLDER = Symbol("folder");
 
+/** A folder, a FIFO or a device fails to be read or is no binary, so only then is the system asked what it is. */
+function formatOfOpen(fd: number, source: Source): Format | typeof FOLDER {
+  let failed: unknown;
+  try {
+    const format = detectFormat(source);
+    if (format !== "unknown") return format;
+  } catch (error) {
+    failed = error;
+  }
+  const stats = fstatSync(fd);
+  if (stats.isDirectory()) return FOLDER;
+  regularSize(stats);
+  if (failed) throw failed;
+  return "unknown";
+}
+
 /** The reports of one path. `tree` is given for a file in a folder, which is passed over if it is no binary. */
 function readPath(
   name: FilePath,
@@ -210,12 +217,12 @@ function readPath(
   tree?: InspectPathsOptions,
 ): Iterable<FileReport> | typeof FOLDER {
   const path = showPath(name);
-  let file: OpenFile | undefined;
+  let open: number | undefined;
   try {
-    file = openPath(name);
-    if (file.stats.isDirectory()) return FOLDER;
-    const source = fileSource(file, scratch);
-    const format = detectFormat(source);
+    const fd = (open = openToRead(name));
+    const source = Source.ofUnmeasured(fd, () => regularSize(fstatSync(fd)), scratch);
+    const format = formatOfOpen(fd, source);
+    if (format === FOLDER) return FOLDER;
     if (format === "unknown" && tree) {
       tree.onSkip?.(path);
       return [];
@@ -223,13 +230,12 @@ function readPath(
     const reports = reportsOf(path, source, kinds, format);
     if (!isLibrary(format)) return reports;
     // A library is read as its reports are taken, and closed after the last.
-    const { fd } = file;
-    file = undefined;
+    open = undefined;
     return closing(fd, path, reports);
   } catch (error) {
     return [failure(path, null, error)];
   } finally {
-    if (file) closeSync(file.fd);
+    if (open !== undefined) closeSync(open);
   }
 }
 

@@ -19,10 +19,17 @@ export interface OpenFile {
   stats: Stats;
 }
 
-/** Opens a file or folder to read. A FIFO opens without waiting for a writer, so that the caller can refuse it. */
-export function openPath(path: FilePath): OpenFile {
+/** A FIFO opens without waiting for a writer, so that the caller can refuse it. */
+const READ_FLAGS = constants.O_RDONLY | (constants.O_NONBLOCK ?? 0);
+
+/** Opens a file or folder to read. */
+export function openToRead(path: FilePath): number {
   if (path.includes("\0")) throw new ObjcommentError("io", "a path cannot hold a NUL");
-  const fd = openSync(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+  return openSync(path, READ_FLAGS);
+}
+
+export function openPath(path: FilePath): OpenFile {
+  const fd = openToRead(path);
   try {
     return { fd, stats: fstatSync(fd) };
   } catch (error) {
@@ -31,9 +38,14 @@ export function openPath(path: FilePath): OpenFile {
   }
 }
 
-export function fileSource({ fd, stats }: OpenFile, scratch?: Buffer): Source {
-  if (stats.isFile()) return Source.ofFile(fd, stats.size, scratch);
+/** The size of a regular file. Anything else is refused. */
+export function regularSize(stats: Stats): number {
+  if (stats.isFile()) return stats.size;
   throw new ObjcommentError("io", stats.isDirectory() ? "is a directory" : "not a regular file");
+}
+
+export function fileSource({ fd, stats }: OpenFile): Source {
+  return Source.ofFile(fd, regularSize(stats));
 }
 
 export function withFile<T>(path: FilePath, job: (source: Source, file: OpenFile) => T): T {
