@@ -35,7 +35,7 @@ function ignoring(codes: string[], job: () => void): void {
   }
 }
 
-export function takeTurn(target: string): Turn {
+export function takeTurn(target: string, mode: number): Turn {
   const folder = join(dirname(target), `.${[...basename(target)].slice(0, 48).join("")}.objcomment`);
   const host = hostname().replace(/[^\w-]/g, "_");
   const name = `${process.pid}.${Math.random().toString(36).slice(2)}.${host}`;
@@ -49,7 +49,7 @@ export function takeTurn(target: string): Turn {
     ignoring(["EEXIST"], () => mkdirSync(folder));
     let fd: number | undefined;
     try {
-      fd = openSync(path, "wx+", 0o666);
+      fd = openSync(path, "wx+", mode);
       const others = readdirSync(folder).filter((other) => other !== name);
       const abandoned = others.filter((other) => isAbandoned(other, host));
       for (const other of abandoned) rmSync(join(folder, other), { force: true });

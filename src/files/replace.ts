@@ -14,7 +14,7 @@ import {
   writeSync,
   type Stats,
 } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { at, locate, ObjcommentError, systemCode } from "../bytes/errors.js";
 import { Plan } from "../bytes/plan.js";
 import { Source } from "../bytes/source.js";
@@ -31,29 +31,45 @@ export interface Replacement {
 }
 
 const SET_ID_BITS = 0o6000;
+const MOST_LINKS = 40;
 
 /** The file that a path names, through symbolic links, whether or not it exists yet. */
 function followLinks(path: string): string {
-  let target = path;
-  for (let links = 0; lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink(); links++) {
-    if (links === 40) throw new ObjcommentError("io", "too many levels of symbolic links");
-    target = resolve(realpathSync(dirname(target)), readlinkSync(target));
+  for (let [target, links] = [path, 0]; links <= MOST_LINKS; links++) {
+    // Only the system may resolve "..": after a linked folder, Node's own functions end up in the wrong one.
+    const folder = realpathSync.native(dirname(target));
+    if (!lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink()) {
+      return join(folder, basename(target)) + (target.endsWith(sep) ? sep : "");
+    }
+    const link = readlinkSync(target);
+    target = isAbsolute(link) ? link : folder + sep + link;
   }
-  return target;
+  throw new ObjcommentError("io", "too many levels of symbolic links");
 }
 
 export const isSameFile = (a: Stats, b: Stats | undefined): boolean => a.dev === b?.dev && a.ino === b.ino;
 
-function keepOwnerAndMode(fd: number, { uid, gid, mode }: Stats, note: Replacement["note"]): void {
-  const own = fstatSync(fd);
+function tryChown(fd: number, uid: number, gid: number): boolean {
   try {
-    if (own.uid !== uid || own.gid !== gid) fchownSync(fd, uid, gid);
+    fchownSync(fd, uid, gid);
+    return true;
   } catch (error) {
     if (systemCode(error) === undefined) throw error;
-    if (mode & SET_ID_BITS)
-      throw new ObjcommentError("io", "it is set-user-ID or set-group-ID, and its owner cannot be kept");
-    note?.("its owner and group could not be kept");
+    return false;
   }
+}
+
+function keepOwnerAndMode(fd: number, { uid, gid, mode }: Stats, note: Replacement["note"]): void {
+  const own = fstatSync(fd);
+  // One at a time: a member of the file's group may keep that, though only root may keep the owner.
+  const lost = [
+    ...(own.gid === gid || tryChown(fd, -1, gid) ? [] : ["group"]),
+    ...(own.uid === uid || tryChown(fd, uid, -1) ? [] : ["owner"]),
+  ].join(" and ");
+  if (lost && mode & SET_ID_BITS) {
+    throw new ObjcommentError("io", `it is set-user-ID or set-group-ID, and its ${lost} cannot be kept`);
+  }
+  if (lost) note?.(`its ${lost} could not be kept`);
   fchmodSync(fd, mode & 0o7777);
 }
 
@@ -69,7 +85,8 @@ function replaceFile(path: string, { plan, input, inPlace, check, note }: Replac
     return !!now && !!input && !(isSameFile(input, now) && now.size === input.size && now.mtimeMs === input.mtimeMs);
   };
 
-  const turn = takeTurn(target);
+  // Whoever opens the copy of a private file before it has its mode could read it later.
+  const turn = takeTurn(target, input ? 0o600 : 0o666);
   try {
     try {
       if (isStale()) return false;

@@ -1,6 +1,16 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, existsSync, linkSync, lstatSync, readdirSync, statSync, symlinkSync, truncateSync } from "node:fs";
+import {
+  chmodSync,
+  chownSync,
+  existsSync,
+  linkSync,
+  lstatSync,
+  readdirSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+} from "node:fs";
 import { join } from "node:path";
 import { setImmediate as tick, setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
@@ -129,4 +139,27 @@ needs("cat")("a record past 4 GiB has the right offset", () => {
   space.sh("cat copy >> a");
   const [{ records }] = jsonLines(space.objcomment("inspect", "a", "--json", "--kind", "compiler"));
   expect(records).toMatchObject([{ offset: far + comment + 1, text: expect.stringMatching(/^Debian clang/) }]);
+});
+
+test("a link through a linked folder and .. leads where the system says", () => {
+  const space = workspace({ a: OBJECT, out: "bystander", "real/out": "old", "real/sub/x": "" });
+  symlinkSync("real/sub", space.path("folder"));
+  symlinkSync("folder/../out", space.path("link"));
+  space.objcomment("add", "a", "--user", "new", "-o", "link");
+  space.objcomment("add", "link", "--user", "again");
+  expect(space.read("out").toString()).toBe("bystander");
+  expect(listed(space.path("real/out"), "user")).toEqual(["user a sample", "user new", "user again"]);
+});
+
+needs("setpriv")("a member of the file's group keeps the group, though not the owner", (context) => {
+  if (process.getuid() !== 0) context.skip("needs root, to be two users");
+  const space = workspace({ a: OBJECT });
+  chmodSync(space.dir, 0o777);
+  chownSync(space.path("a"), 1234, 4321);
+  chmodSync(space.path("a"), 0o660);
+  const asMember = (...args) =>
+    space.attempt("setpriv", ["--reuid=2000", "--regid=2000", "--groups=4321", process.execPath, CLI, ...args]);
+  if (asMember("--version").status !== 0) context.skip("another user cannot run this checkout");
+  expect(asMember("add", "a", "--date").stderr).toContain("its owner could not be kept");
+  expect(statSync(space.path("a"))).toMatchObject({ uid: 2000, gid: 4321 });
 });
