@@ -167,3 +167,26 @@ test("a library that runs out of pages gets larger ones", () => {
   expect(bytes.readUInt16LE(1) + 3).toBe(32);
   expect(dictionary(bytes)).toEqual(dictionary(omf("msc51/MYLIB.LIB")));
 });
+
+test("a module that only the dictionary leads to makes a library incomplete", () => {
+  const file = Buffer.from(omf("msc51/MYLIB.LIB"));
+  file[file.readUInt16LE(1) + 3] = 0xf1;
+  expect(inspect(file)[0]).toMatchObject({ complete: false, problems: [expect.stringContaining("dictionary points")] });
+});
+
+test("a dictionary entry with a Digital Mars long name follows its module", () => {
+  const file = Buffer.from(omf("msc51/MYLIB.LIB"));
+  const [pageSize, start] = [file.readUInt16LE(1) + 3, file.readUInt32LE(3)];
+  const header = (bytes, page) => walk(bytes, page * pageSize)[0].bytes;
+  const second = 1 + Math.ceil(Buffer.concat(walk(file, pageSize).map(({ bytes }) => bytes)).length / pageSize);
+  file.fill(0, start, start + 512).set([19], start);
+  file.set([0xff, 0, 44, 1, ...Buffer.alloc(300, "n"), second, 0], start + 38);
+  const { bytes } = add(file, [record("user", "u".repeat(700))]);
+  expect(header(bytes, bytes.readUInt16LE(bytes.readUInt32LE(3) + 38 + 304))).toEqual(header(file, second));
+});
+
+test("unknown data after the dictionary stops an edit, and padding does not", () => {
+  const edit = (tail) => add(Buffer.concat([omf("watcom/WPRAGMAS.LIB"), tail]), [record("user", "u")]);
+  expect(() => edit(Buffer.from("unknown"))).toThrow(/7 bytes of unknown data after its dictionary/);
+  expect(edit(Buffer.of(0x1a, 0, 0)).changed).toBe(true);
+});

@@ -77,15 +77,21 @@ export function* recordsFrom(source: Source, start: number): Generator<OmfRecord
   }
 }
 
-/** Where the module after `end` starts. Undefined if only padding follows, `unknown` if something else does. */
-export function nextModule(source: Source, end: number): number | "unknown" | undefined {
-  let offset = end;
+/** Where the run of zeros and Ctrl-Z that starts at `start` ends. */
+export function paddingEnd(source: Source, start: number): number {
+  let offset = start;
   while (offset < source.size) {
     const bytes = source.peek(offset, 4096);
     const first = bytes.findIndex((byte) => byte !== 0 && byte !== 0x1a);
-    offset += first < 0 ? bytes.length : first;
-    if (first >= 0) break;
+    if (first >= 0) return offset + first;
+    offset += bytes.length;
   }
+  return offset;
+}
+
+/** Where the module after `end` starts. Undefined if only padding follows, `unknown` if something else does. */
+export function nextModule(source: Source, end: number): number | "unknown" | undefined {
+  const offset = paddingEnd(source, end);
   if (startsModule(source, offset)) return offset;
   return source.size - offset < LONGEST_FILL ? undefined : "unknown";
 }

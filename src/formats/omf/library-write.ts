@@ -4,10 +4,9 @@ import { refused } from "../../bytes/errors.js";
 import { alignUp, Plan, type LazyPlan } from "../../bytes/plan.js";
 import type { Source } from "../../bytes/source.js";
 import type { MemberEditor } from "../member.js";
-import { REC, RECORD_HEADER_SIZE } from "./layout.js";
-import { BLOCK_SIZE, LIBRARY_HEADER_SIZE, libraryHeader, omfMembers } from "./library.js";
+import { paddingEnd, REC, RECORD_HEADER_SIZE } from "./layout.js";
+import { BLOCK_SIZE, LIBRARY_HEADER_SIZE, libraryHeader, omfMembers, pageFields } from "./library.js";
 
-const BUCKETS = 37;
 const LAST_PAGE = 0xffff;
 const LARGEST_PAGE_SIZE = 0x8000;
 
@@ -60,12 +59,7 @@ export function writeOmfLibrary(source: Source, edit: MemberEditor, externalsCha
   header.writeUInt32LE(plan.size, 3);
 
   const dictionary = Buffer.from(source.read(old.dictionary, old.dictionarySize, "dictionary"));
-  for (let block = 0; block < dictionary.length; block += BLOCK_SIZE) {
-    const bytes = dictionary.subarray(block, block + BLOCK_SIZE);
-    for (const bucket of new Set(bytes.subarray(0, BUCKETS))) {
-      if (bucket !== 0) repage(bytes, old.dictionary + block, bucket * 2 + 1 + bytes.readUInt8(bucket * 2));
-    }
-  }
+  for (const field of pageFields(dictionary)) repage(dictionary, old.dictionary, field);
   plan.bytes(dictionary);
 
   let rest = old.dictionary + old.dictionarySize;
@@ -78,6 +72,11 @@ export function writeOmfLibrary(source: Source, edit: MemberEditor, externalsCha
       plan.bytes(bytes);
     }
     rest += bytes.length;
+  }
+  // Another vendor's extended dictionary would be left pointing at the old pages.
+  if (paddingEnd(source, rest) < source.size) {
+    const data = `${source.size - rest} bytes of unknown data after its dictionary`;
+    throw refused(`it has ${data}, which may hold page numbers; rebuild it with no extended dictionary`);
   }
   return plan.copy(source, rest);
 }
