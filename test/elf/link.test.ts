@@ -119,3 +119,38 @@ needs("gcc")("an object of GCC's -flto gets a note that a link may drop its reco
   space.run("gcc", "-flto", "-c", "a.c");
   expect(space.cli("add", "a.o", "--exestr", "x").stderr).toMatch(/note: it was compiled with GCC's -flto/);
 });
+
+for (const [target, ...flags] of [
+  ["x86_64"],
+  ["i686"],
+  ["powerpc64"],
+  ["mips64el"],
+  ["x86_64", "-Wa,--crel,--allow-experimental-crel"],
+]) {
+  needs("clang")(`a string that a relocation finds by its offset does not move (${[target, ...flags]})`, () => {
+    const source = (pointer) =>
+      `.section .comment,"",@progbits\n.asciz "one"\n.Ltwo: .asciz "two"\n.section .index\n.long ${pointer}\n`;
+    const space = workspace({ "a.s": source(".Ltwo"), "b.s": source("elsewhere") });
+    space.run("clang", `--target=${target}-linux-gnu`, ...flags, "-c", "a.s", "b.s");
+    const remove = (file) => space.cli("remove", file, "--kind", "exestr", "--match", "one");
+    expect(remove("a.o")).toMatchObject({ status: 2, stderr: expect.stringContaining("relocations that point into") });
+    expect(remove("b.o").status).toBe(0);
+  });
+}
+
+needs("as")("a symbol is seen in a .comment whose index is an extended one", () => {
+  const sections = Array.from({ length: 65_300 }, (_, index) => `.section .s${index}`).join("\n");
+  const space = workspace({ "a.s": `${sections}\n.section .comment\n.asciz "one"\ntwo: .asciz "two"\n` });
+  space.run("as", "a.s", "-o", "a.o");
+  expect(space.cli("remove", "a.o", "--kind", "exestr", "--match", "one").stderr).toContain(".comment has symbols");
+});
+
+needs("clang")("a library that a fat LTO object also names in its bitcode is not reported as removed", () => {
+  const space = workspace({ "a.c": '#pragma comment(lib, "f")\nint n;' });
+  space.run("clang", "--target=x86_64-linux-gnu", "-O1", "-flto", "-ffat-lto-objects", "-c", "a.c");
+  expect(space.cli("remove", "a.o", "--kind", "lib")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("bitcode may name the library too"),
+  });
+  expect(space.cli("add", "a.o", "--exestr", "x").stderr).toMatch(/note: .*-ffat-lto-objects/);
+});

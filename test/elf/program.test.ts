@@ -277,3 +277,41 @@ needs("llvm-objcopy")("a file packed with UPX is refused", () => {
   file.write("UPX!", 9);
   expect(() => add(file, RECORD, { keepAppended: true })).toThrow(/packed with UPX/);
 });
+
+needs(
+  "clang",
+  "ld.lld",
+  "readelf",
+)("the program headers do not move into execute-only code", () => {
+  // The constants fill their segment, so that the only free addresses are behind the code.
+  const space = workspace({ "a.c": "const char big[0xfdbf] = {1}; int n = 1; void _start(void) { n++; }" });
+  space.run("clang", "--target=aarch64-linux-gnu", "-c", "a.c");
+  space.run("ld.lld", "--execute-only", "-z", "separate-code", "a.o", "-o", "a");
+  space.objcomment("add", "a", "--copyright", "c");
+  const headers = space.run("readelf", "-lW", "a");
+  const [, offset] = /PHDR +(\S+)/.exec(headers);
+  expect(headers).toMatch(new RegExp(`LOAD +${offset}( +\\S+){4} R `));
+});
+
+needs(
+  "gcc",
+  "objcopy",
+  ...JUDGES,
+)("a separate debug file takes no loaded record, and keeps its layout", () => {
+  const space = workspace({ "a.c": "int main(void) { return 0; }" });
+  space.sh("gcc -Wl,-z,noseparate-code a.c -o a && objcopy --only-keep-debug a a.debug");
+  const before = lint(space, "a.debug");
+  expect(space.cli("add", "a.debug", "--copyright", "c")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("separate debug file"),
+  });
+  expect(space.cli("add", "a.debug", "--user", "u").stderr).toMatch(/note: .*\.gnu_debuglink/);
+  expect(lint(space, "a.debug")).toEqual(before);
+});
+
+test("zeros after the image are kept, and stop no edit", () => {
+  const [program, zeros, records] = [sampleBytes("elf/hello"), Buffer.alloc(1600), [{ kind: "user", text: "u" }]];
+  expect(add(Buffer.concat([program, zeros]), records).bytes).toEqual(
+    Buffer.concat([add(program, records).bytes, zeros]),
+  );
+});

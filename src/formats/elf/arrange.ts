@@ -59,7 +59,8 @@ export function arrange(draft: Draft, change: Change, notes?: NoteSegment, moved
 
   for (const index of staying) {
     const offset = draft.get(index, "offset");
-    // An empty section may have pointed into the old tail.
+    // An empty section may have pointed into the old tail. A mapped one stays with its segment.
+    if (offset > keptEnd && draft.isMapped(index)) continue;
     if (offset <= source.size) draft.set(index, { offset: splices.moved(Math.min(offset, keptEnd)) });
   }
   for (const segment of segments) {

@@ -114,6 +114,13 @@ export class Draft {
     return this.linked && (this.get(index, "flags") & SHF.ALLOC) !== 0;
   }
 
+  /** A separate debug file keeps the headers of a program's code and constants, without their bytes. */
+  get isDebugFile(): boolean {
+    const isHollow = (index: number): boolean =>
+      this.get(index, "type") === SHT.NOBITS && (this.isNamed(index, ".text") || this.isNamed(index, ".dynsym"));
+    return this.linked && this.find(isHollow).length > 0;
+  }
+
   private append(name: string, header: Partial<SectionHeader>): number {
     this.appended.push(this.encoding.encode(SHDR, header));
     this.renamed.set(this.count - 1, name);

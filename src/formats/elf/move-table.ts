@@ -41,7 +41,9 @@ function findHost(draft: Draft, delta: number, size: number): { host: Segment; s
   const candidates = loads.flatMap((host, index) => {
     const { vaddr, offset, filesz, memsz, flags } = host;
     const [next, start, length] = [loads[index + 1], offset + filesz, padding(host) + size];
-    if (!next || vaddr - offset !== delta || filesz !== memsz || flags & PF.W || touches(start, start)) return [];
+    // The program must be able to read its headers, which rules out execute-only code.
+    if ((flags & (PF.R | PF.W)) !== PF.R) return [];
+    if (!next || vaddr - offset !== delta || filesz !== memsz || touches(start, start)) return [];
     if (vaddr + memsz + length > next.vaddr - (next.vaddr % pageSize)) return [];
     return {
       host,

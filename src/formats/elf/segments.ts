@@ -43,7 +43,11 @@ export function dropNoteSegment(draft: Draft, { load, note }: NoteSegment): void
 function checkMappable(draft: Draft): void {
   const loads = draft.loads;
   const instead = "link in an object from 'objcomment emit' instead";
-  if (loads.length === 0 || loads.some(({ offset, filesz }) => !draft.source.has(offset, filesz))) {
+  if (
+    loads.length === 0 ||
+    draft.isDebugFile ||
+    loads.some(({ offset, filesz }) => !draft.source.has(offset, filesz))
+  ) {
     throw refused("it has no program to load records with; is it a separate debug file?");
   }
   if (loads.some(({ vaddr, paddr }) => paddr !== vaddr && paddr !== 0)) {

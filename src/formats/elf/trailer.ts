@@ -31,6 +31,7 @@ export function trailerEnd(source: Source, imageEnd: number, change: Change): nu
     if (end < imageEnd) throw refused(`its signature reaches back into the module, to ${hex(Math.max(end, 0))}`);
   }
   if (PADDING.test(source.peek(imageEnd, Math.min(8, end - imageEnd)).toString("latin1"))) return imageEnd;
-  checkAppended(source, imageEnd, end, change);
+  // Zeros are no payload: an old llvm-objcopy leaves them in place of the section table.
+  if (!source.isZero(imageEnd, end - imageEnd)) checkAppended(source, imageEnd, end, change);
   return end;
 }

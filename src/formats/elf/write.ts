@@ -17,12 +17,17 @@ import {
 import { editStrings } from "../strings-edit.js";
 import { arrange } from "./arrange.js";
 import { Draft } from "./draft.js";
-import { hasBytes, SHF, SHT, SYM, type SectionHeader } from "./layout.js";
+import { hasBytes, SHF, SHT, type SectionHeader } from "./layout.js";
 import { editNotes } from "./notes-write.js";
 import { COMMENT, optionPairs } from "./read.js";
+import { checkNothingPointsInto } from "./references.js";
 import { checkNotPacked } from "./trailer.js";
 
 const INIT = ".init";
+const FAT_LTO =
+  "it was compiled with clang's -ffat-lto-objects, and a link that uses its bitcode ignores this edit; link an object from 'objcomment emit'";
+const DEBUG_FILE =
+  "it is a separate debug file, so a .gnu_debuglink to it now has the wrong checksum; add that link again with objcopy";
 
 export const elfObjectWriter: Writer = { unsupported, advice, holdsVersion: true, write };
 export const elfProgramWriter: Writer = { unsupported: alreadyLinked, holdsVersion: true, write };
@@ -106,24 +111,6 @@ function editList(draft: Draft, { name, header, added, edit }: List, first: bool
   if (home === undefined && added.length > 0) draft.floating.set(draft.add(name, header), Buffer.concat(added));
 }
 
-/** Bytes that move within a section must not be the target of a relocation, nor have a symbol. */
-function checkNothingPointsInto(draft: Draft): void {
-  const { encoding, shifted } = draft;
-  if (shifted.size === 0 || draft.linked) return;
-  const refusal = (index: number, what: string): Error => refused(`section ${draft.name(index)} has ${what}`);
-  for (let index = 1; index < draft.count; index++) {
-    const [type, info] = [draft.get(index, "type"), draft.get(index, "info")];
-    if ((type === SHT.REL || type === SHT.RELA || type === SHT.CREL) && shifted.has(info))
-      throw refusal(info, "relocations");
-    if (type !== SHT.SYMTAB) continue;
-    const [symbols, size] = [draft.bytesOf(index), encoding.sizeOf(SYM)];
-    for (let at = 0; at + size <= symbols.length; at += size) {
-      const section = encoding.get(symbols, at, SYM.fields.shndx);
-      if (shifted.has(section) && encoding.get(symbols, at, SYM.fields.value) > 0) throw refusal(section, "symbols");
-    }
-  }
-}
-
 /**
  * GNU ld's --gc-sections drops the .comment of an object of which it keeps no code or data. An object with no code
  * is there for its records, so it gets an empty .init, which every linker script keeps.
@@ -136,14 +123,23 @@ function anchorComments(draft: Draft): void {
   draft.floating.set(draft.add(INIT, header), Buffer.alloc(0));
 }
 
+/** A link that compiles an object again takes nothing from the sections that we edit. */
+function checkLto({ original }: Draft, change: Change): void {
+  for (let index = 1; index < original.count; index++) {
+    if (original.nameStarts(index, ".gnu.lto_")) change.note(GCC_LTO);
+    if (!original.nameStarts(index, ".llvm.lto\0")) continue;
+    if ([...change.removed.values()].some(({ kind }) => kind === "lib")) {
+      throw refused("its LLVM bitcode may name the library too; compile it without -ffat-lto-objects");
+    }
+    change.note(FAT_LTO);
+  }
+}
+
 function write(source: Source, change: Change): Plan {
   const draft = new Draft(source);
   checkNotPacked(source, draft.original.count);
-  if (!draft.linked && draft.original.count > 1) {
-    for (let index = 1; index < draft.original.count; index++) {
-      if (draft.original.nameStarts(index, ".gnu.lto_")) change.note(GCC_LTO);
-    }
-  }
+  if (!draft.linked && draft.original.count > 1) checkLto(draft, change);
+  if (draft.isDebugFile) change.note(DEBUG_FILE);
   for (const list of listsFor(change)) editList(draft, list, change.first);
   if (!draft.linked && change.texts.some(({ loaded }) => !loaded)) anchorComments(draft);
   const { segment, table } = editNotes(draft, change);
