@@ -8,6 +8,8 @@ export const LIMITS = {
   sections: 1_000_000,
   /** Program headers in one ELF file. */
   segments: 200_000,
+  /** Note, dynamic and interpreter segments in one ELF file. */
+  noteSegments: 64,
   /** Records in one object or program. */
   records: 200_000,
   /** Bytes of record sections in one object or program. */

@@ -8,6 +8,7 @@ import { RECORD_KINDS, type FileReport } from "../records/model.js";
 import { commaList, defineCommand, DONE, FAILED, runCommand } from "./command.js";
 import { FileListing } from "./inspect-text.js";
 import { message, print } from "./output.js";
+import { LONG_SCAN, tuneForLongScan } from "./tuning.js";
 
 /** A path a line. A list with NULs, from `find -print0`, is split at those instead. */
 function listedPaths(list: string): Iterable<FilePath> {
@@ -60,9 +61,10 @@ export function main(args: string[]): Promise<number> {
       if (filesFrom !== undefined) yield* listedPaths(filesFrom);
     }
 
-    let [status, skipped, files] = [DONE, 0, 0];
+    let [status, skipped, files, reports] = [DONE, 0, 0, 0];
     let listing: FileListing | undefined;
     for (const report of inspectPaths(paths(), { kinds: kind && parseKinds(kind), onSkip: () => skipped++ })) {
+      if (++reports === LONG_SCAN) tuneForLongScan();
       if (json) {
         printJson(report);
       } else {

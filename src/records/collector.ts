@@ -42,7 +42,7 @@ export class Collector {
 
   constructor(
     readonly source: Source,
-    private readonly kinds = EVERY_KIND,
+    readonly kinds = EVERY_KIND,
   ) {}
 
   wants(kind: RecordKind): boolean {

@@ -1,4 +1,4 @@
-import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { inspect } from "../../src/index.js";
 import { arArchive, listed, ltcgObject, MSVC, sampleBytes, withDirectives } from "../support/binaries.js";
@@ -154,10 +154,24 @@ needs(
   expect(new Set(listed(space.path("g.lib")))).toEqual(new Set(["import later.dll"]));
 });
 
-needs("x86_64-w64-mingw32-objcopy")("a separate debug file is complete, though its directories have no bytes", () => {
-  const space = workspace({ "a.exe": sampleBytes("coff/hello.exe") });
+needs("x86_64-w64-mingw32-gcc")("a separate debug file is complete, though its directories have no bytes", () => {
+  const space = workspace({ "a.c": "int main(void) { return 0; }" });
+  space.run("x86_64-w64-mingw32-gcc", "-g", "a.c", "-o", "a.exe");
   space.run("x86_64-w64-mingw32-objcopy", "--only-keep-debug", "a.exe", "a.debug");
   expect(inspect(space.path("a.debug"))).toMatchObject([{ complete: true, records: [] }]);
+});
+
+needs("gcc")("notes and imports that the section table leaves out are read from the segments", () => {
+  const space = workspace({ "a.c": "int main(void) { return 0; }" });
+  space.run("gcc", "a.c", "-o", "a");
+  space.objcomment("add", "a", "--copyright", "(c) Example");
+  const bytes = readFileSync(space.path("a"));
+  const [table, count] = [Number(bytes.readBigUInt64LE(40)), bytes.readUInt16LE(60)];
+  const [PROGBITS, DYNAMIC, NOTE] = [1, 6, 7];
+  for (let at = table + 4; at < table + count * 64; at += 64) {
+    if ([DYNAMIC, NOTE].includes(bytes.readUInt32LE(at))) bytes.writeUInt32LE(PROGBITS, at);
+  }
+  expect(listed(bytes)).toEqual(expect.arrayContaining(["copyright (c) Example", "import libc.so.6"]));
 });
 
 const LAUNCHER = "/usr/lib/python3/dist-packages/distlib/t64.exe";

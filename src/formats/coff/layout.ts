@@ -4,7 +4,7 @@ import { hex } from "../../bytes/errors.js";
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
 import type { Source } from "../../bytes/source.js";
 import { decodeText } from "../../bytes/text.js";
-import type { View } from "../../bytes/view.js";
+import { View } from "../../bytes/view.js";
 
 export const MACHINE = { x86: 0x14c, x86_64: 0x8664, arm: 0x1c4, aarch64: 0xaa64, arm64ec: 0xa641, arm64x: 0xa64e };
 
@@ -22,6 +22,7 @@ export function machineName(machine: number): string | null {
   return machine === 0 ? null : (MACHINE_NAMES.get(machine) ?? hex(machine));
 }
 
+const SLASH = 0x2f;
 export const FILE_HEADER_SIZE = 20;
 export const SECTION_HEADER_SIZE = 40;
 export const RELOCATION_SIZE = 10;
@@ -121,9 +122,19 @@ export class CoffFile {
     return this.table.u32(index * SECTION_HEADER_SIZE + field);
   }
 
-  /** Whether the name in a section's header starts with `prefix`, of at most eight characters. */
-  nameStarts(index: number, prefix: string): boolean {
-    return this.table.spells(index * SECTION_HEADER_SIZE, prefix);
+  /** The first eight bytes of a section's name, long or short. Undefined where only `name` can tell. */
+  nameStart(index: number): View | undefined {
+    const { buffer, start } = this.table;
+    const first = start + index * SECTION_HEADER_SIZE;
+    if (buffer[first] !== SLASH) return new View(buffer, first, 8);
+    let value = 0;
+    let at = first + 1;
+    for (let digit; at < first + 8 && (digit = (buffer[at] as number) - 0x30) >= 0 && digit <= 9; at++) {
+      value = value * 10 + digit;
+    }
+    const offset = this.stringTable + value;
+    const plain = at > first + 1 && (at === first + 8 || buffer[at] === 0) && this.symbolTable !== 0;
+    return plain && this.source.has(offset, 8) ? this.source.view(offset, 8, "section name") : undefined;
   }
 
   /** How many bytes of a section are in the file. */

@@ -67,11 +67,13 @@ function checkTables(found: Collector, file: CoffFile, index: number): void {
 
 const TEXT_NAMES = [...TEXT_SECTIONS.keys()];
 
-/** A test on the header alone, which spares decoding the names of most sections. */
+/** A test on eight bytes, which spares decoding the names of most sections. */
 function mayHoldRecords(found: Collector, file: CoffFile, index: number): boolean {
-  if (file.nameStarts(index, "/") || file.nameStarts(index, DRECTVE)) return true;
-  if (found.wants("import") && file.nameStarts(index, ".idata$")) return true;
-  if (found.wantsText()) for (const name of TEXT_NAMES) if (file.nameStarts(index, name)) return true;
+  const name = file.nameStart(index);
+  if (!name || name.spells(0, DRECTVE)) return true;
+  const { kinds } = found;
+  if ((kinds.import && name.spells(0, ".idata$")) || (kinds.other && name.spells(0, ".rdata$z"))) return true;
+  if (kinds.text) for (const each of TEXT_NAMES) if (name.spells(0, each)) return true;
   return false;
 }
 
@@ -93,7 +95,7 @@ function readObject(found: Collector, file: CoffFile): void {
       found.recover(error);
     }
   }
-  if (symbolsWhole && found.wants("compiler")) readCompId(found, file, 0);
+  if (symbolsWhole && found.kinds.compiler) readCompId(found, file, 0);
 }
 
 function readSection(found: Collector, file: CoffFile, index: number, seen: Seen): void {

@@ -22,6 +22,7 @@ export const PT = {
 } as const;
 export const PF = { X: 1, W: 2, R: 4 } as const;
 export const DT = { NULL: 0, NEEDED: 1, STRTAB: 5, STRSZ: 10, SONAME: 14 } as const;
+const LETTER_C = 0x63;
 const EI_CLASS = 4;
 const EI_DATA = 5;
 export const SHN_LORESERVE = 0xff00;
@@ -195,12 +196,16 @@ export class ElfFile {
     );
   }
 
-  hasSegment(type: number): boolean {
+  /** The types of the segments that say what a file is or hold records, each with its offset. */
+  telltaleSegments(): { type: number; offset: number }[] {
     const { buffer, start, length } = this.segmentTable();
+    const found = [];
     for (let at = start; at < start + length; at += this.header.phentsize) {
-      if (this.encoding.get(buffer, at, PHDR.fields.type) === type) return true;
+      const type = this.encoding.get(buffer, at, PHDR.fields.type);
+      if (type >= PT.DYNAMIC && type <= PT.NOTE)
+        found.push({ type, offset: this.encoding.get(buffer, at, PHDR.fields.offset) });
     }
-    return false;
+    return found;
   }
 }
 
@@ -240,6 +245,40 @@ export class SectionTable {
 
   header(index: number): SectionHeader {
     return this.file.encoding.decode(SHDR, this.table.buffer, this.entry(index));
+  }
+
+  /**
+   * The sections that may hold records or be damaged; no other need be looked at. This is the inner loop of a scan of
+   * a tree, so it reads raw words: those that are passed over end before this table, and are not named `.c…`.
+   */
+  suspects(): number[] {
+    const { is64, littleEndian } = this.file.encoding;
+    const { buffer, start, length } = this.table;
+    const words = new DataView(buffer.buffer, buffer.byteOffset + start, length);
+    const names = this.namesView();
+    const { shoff } = this.file.header;
+    const low = is64 && !littleEndian ? 4 : 0;
+    const offset = SHDR.fields.offset[is64 ? 2 : 0];
+    const size = SHDR.fields.size[is64 ? 2 : 0];
+    const found: number[] = [];
+    for (let index = 1, at = this.entrySize; at < length; index++, at += this.entrySize) {
+      const type = words.getUint32(at + 4, littleEndian);
+      if (type === SHT.NOBITS) continue;
+      const name = words.getUint32(at, littleEndian);
+      if (
+        type === SHT.NOTE ||
+        type === SHT.DYNAMIC ||
+        type === SHT.LLVM_DEPENDENT_LIBRARIES ||
+        type === SHT.LLVM_LINKER_OPTIONS ||
+        name >= names.length ||
+        names.buffer[names.start + name + 1] === LETTER_C ||
+        words.getUint32(at + offset + low, littleEndian) + words.getUint32(at + size + low, littleEndian) > shoff ||
+        (is64 && (words.getUint32(at + offset + 4 - low) | words.getUint32(at + size + 4 - low)) !== 0)
+      ) {
+        found.push(index);
+      }
+    }
+    return found;
   }
 
   /** Where the string table that `index` names is. */

@@ -1,3 +1,4 @@
+import { checkLimit, LIMITS } from "../../bytes/limits.js";
 import { decodeText } from "../../bytes/text.js";
 import type { Collector } from "../../records/collector.js";
 import { unmarkedKind } from "../../records/marker.js";
@@ -17,34 +18,51 @@ export function readElf(found: Collector): void {
   const { type } = file.header;
   found.machine = file.machine;
   found.type = TYPES[type] ?? "other";
-  let [segmentsWhole, described] = [false, false];
+  let segments: { type: number; offset: number }[] | undefined;
+  let table: SectionTable | undefined;
+  let starts: number[] = [];
   try {
-    if (file.hasSegment(PT.INTERP) && type === ET.DYN) found.type = "executable";
-    segmentsWhole = true;
+    segments = file.telltaleSegments();
   } catch (error) {
     found.recover(error);
   }
   try {
-    const table = new SectionTable(file);
-    described = table.count > 1;
-    if (described) readSections(found, file, table);
+    table = new SectionTable(file);
+    if (table.count > 1) starts = readSections(found, file, table);
   } catch (error) {
     found.recover(error);
   }
-  // The sections come first, because a separate debug file keeps program headers for bytes that it has not got.
-  if (!described && segmentsWhole) readSegments(found, file, file.segments());
+  if (!segments) return;
+  if (segments.length > LIMITS.noteSegments) {
+    checkLimit(
+      "note and dynamic segments",
+      segments.length,
+      LIMITS.noteSegments,
+      found.source.base + file.header.phoff,
+    );
+  }
+  let described = table !== undefined && table.count > 1;
+  for (let index = 0; index < segments.length; index++) {
+    const segment = segments[index] as (typeof segments)[number];
+    if (segment.type !== PT.INTERP) described &&= starts.includes(segment.offset);
+    else if (type === ET.DYN) found.type = "executable";
+  }
+  if (!described) readSegments(found, file, table);
 }
 
 const TYPES: Record<number, FileType> = { [ET.REL]: "object", [ET.EXEC]: "executable", [ET.DYN]: "shared" };
 
-function readSections(found: Collector, file: ElfFile, table: SectionTable): void {
-  // A file with no section names cannot say which section is .comment.
-  table.namesView();
-  for (let index = 1; index < table.count; index++) {
+/** Returns where the note and dynamic sections start. */
+function readSections(found: Collector, file: ElfFile, table: SectionTable): number[] {
+  const starts: number[] = [];
+  const suspects = table.suspects();
+  for (let each = 0; each < suspects.length; each++) {
+    const index = suspects[each] as number;
     const type = table.field(index, FIELD.type);
     const size = table.field(index, FIELD.size);
     if (!hasBytes(type) || size === 0) continue;
     const offset = table.field(index, FIELD.offset);
+    if (type === SHT.NOTE || type === SHT.DYNAMIC) starts.push(offset);
     if (!found.inside(offset, size, "section", index) || !isWanted(found, table, index, type)) continue;
     try {
       if (type !== SHT.NOTE || found.wants("other") || !isOneForeignNote(found, file, table, index)) {
@@ -54,6 +72,7 @@ function readSections(found: Collector, file: ElfFile, table: SectionTable): voi
       found.recover(error);
     }
   }
+  return starts;
 }
 
 function isWanted(found: Collector, table: SectionTable, index: number, type: number): boolean {
@@ -149,11 +168,31 @@ function readNeeded(found: Collector, entries: DynamicEntry[], findStrings: () =
   }
 }
 
-function readSegments(found: Collector, file: ElfFile, segments: ProgramHeader[]): void {
+/** Whether a note or dynamic segment was read as a section, or has no bytes to read. */
+function isDescribed(table: SectionTable, { type, offset, filesz, vaddr }: ProgramHeader): boolean {
+  const wanted = type === PT.NOTE ? SHT.NOTE : SHT.DYNAMIC;
+  for (let index = 1; index < table.count; index++) {
+    const each = table.field(index, FIELD.type);
+    if (each === wanted) {
+      const start = table.field(index, FIELD.offset);
+      if (start < offset + filesz && start + table.field(index, FIELD.size) > offset) return true;
+    } else if (each === SHT.NOBITS && table.field(index, FIELD.addr) === vaddr) {
+      // A separate debug file keeps program headers for bytes that it has not got.
+      if (!(table.field(index, FIELD.flags) & SHF.TLS)) return true;
+    }
+  }
+  return false;
+}
+
+/** The loader goes by segments, so notes and imports that the section table leaves out still count. */
+function readSegments(found: Collector, file: ElfFile, table: SectionTable | undefined): void {
+  const segments = file.segments();
   let dynamic: ProgramHeader | undefined;
   segments.forEach((segment, index) => {
     const { type, offset, filesz, align } = segment;
-    if (type === PT.NULL || filesz === 0 || !found.inside(offset, filesz, "segment", index)) return;
+    if (type === PT.NULL || filesz === 0) return;
+    if (table && table.count > 1 && ((type !== PT.NOTE && type !== PT.DYNAMIC) || isDescribed(table, segment))) return;
+    if (!found.inside(offset, filesz, "segment", index)) return;
     if (type === PT.DYNAMIC) dynamic = segment;
     if (type !== PT.NOTE) return;
     found.attempt(() => {
