@@ -52,8 +52,10 @@ export class Source {
   }
 
   get size(): number {
-    if (this.measure) this.reach = this.measure();
-    this.measure = undefined;
+    if (this.measure) {
+      this.reach = this.measure();
+      this.measure = undefined;
+    }
     return this.reach;
   }
 

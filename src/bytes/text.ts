@@ -51,7 +51,9 @@ export function printable(text: string): string {
 
 /** `JSON.stringify` on one line, which also escapes the control characters that JSON lets through. */
 export function safeJson(value: unknown): string {
-  return JSON.stringify(value).replace(UNSAFE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  const json = JSON.stringify(value);
+  if (!/[^ -~]/.test(json)) return json;
+  return json.replace(UNSAFE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
 /** `1 file`, `2 files`. */

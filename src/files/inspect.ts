@@ -91,10 +91,16 @@ const worthListing = (found: Collector): boolean => found.records.length > 0 || 
 /** How many records of a library's members are held back while its own report, which comes first, is worked out. */
 const MOST_HELD = 20_000;
 
+/** If what the readers allocate survives, V8 puts all that they allocate later in old space, and memory doubles. */
+function copyOf(report: FileReport): FileReport {
+  return { ...report, records: report.records.map((record) => ({ ...record })), problems: report.problems.slice() };
+}
+
 function* libraryReports(path: string, source: Source, format: Format, kinds: Kinds): Generator<FileReport> {
   const library = new Collector(source);
   library.type = "library";
-  const machines = new Set<string | null>();
+  /** Null once two members differ. */
+  let machine: string | null | undefined;
   const held: FileReport[] = [];
   let [members, heldMembers, weight, incomplete] = [0, 0, 0, 0];
   let cut: FileReport | undefined;
@@ -109,12 +115,12 @@ function* libraryReports(path: string, source: Source, format: Format, kinds: Ki
     for (const member of membersOf(source, format)) {
       const { format: memberFormat, found } = contentsOf(path, member, kinds);
       members++;
-      if (found.machine !== null) machines.add(found.machine);
+      if (found.machine !== null) machine = machine === undefined || machine === found.machine ? found.machine : null;
       tally(found.fault);
       if (weight >= MOST_HELD) continue;
       heldMembers = members;
       if (!worthListing(found)) continue;
-      held.push(toReport(path, member.name, memberFormat, found));
+      held.push(copyOf(toReport(path, member.name, memberFormat, found)));
       weight += found.problems.length;
       for (const record of found.records) weight += 1 + (record.raw.length >> 8);
     }
@@ -127,7 +133,7 @@ function* libraryReports(path: string, source: Source, format: Format, kinds: Ki
     const reason = `${count(incomplete, "member")} ${MEMBERS_INCOMPLETE}`;
     library.problem(new ObjcommentError(gravest.cause, reason, { offset: gravest.offset ?? undefined }));
   }
-  library.machine = machines.size === 1 ? ([...machines][0] ?? null) : null;
+  library.machine = machine ?? null;
   yield { ...toReport(path, null, format, library), members };
   yield* held.splice(0);
 

@@ -4,7 +4,7 @@ import { hex } from "../../bytes/errors.js";
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
 import type { Source } from "../../bytes/source.js";
 import { decodeText } from "../../bytes/text.js";
-import { View } from "../../bytes/view.js";
+import type { View } from "../../bytes/view.js";
 
 export const MACHINE = { x86: 0x14c, x86_64: 0x8664, arm: 0x1c4, aarch64: 0xaa64, arm64ec: 0xa641, arm64x: 0xa64e };
 
@@ -122,19 +122,20 @@ export class CoffFile {
     return this.table.u32(index * SECTION_HEADER_SIZE + field);
   }
 
-  /** The first eight bytes of a section's name, long or short. Undefined where only `name` can tell. */
-  nameStart(index: number): View | undefined {
+  /** The first four bytes of a section's name, long or short, as a number. Undefined where only `name` can tell. */
+  nameWord(index: number): number | undefined {
+    const word = this.field(index, 0);
+    if ((word & 0xff) !== SLASH) return word;
     const { buffer, start } = this.table;
     const first = start + index * SECTION_HEADER_SIZE;
-    if (buffer[first] !== SLASH) return new View(buffer, first, 8);
-    let value = 0;
+    let offset = 0;
     let at = first + 1;
     for (let digit; at < first + 8 && (digit = (buffer[at] as number) - 0x30) >= 0 && digit <= 9; at++) {
-      value = value * 10 + digit;
+      offset = offset * 10 + digit;
     }
-    const offset = this.stringTable + value;
     const plain = at > first + 1 && (at === first + 8 || buffer[at] === 0) && this.symbolTable !== 0;
-    return plain && this.source.has(offset, 8) ? this.source.view(offset, 8, "section name") : undefined;
+    offset += this.stringTable;
+    return plain && this.source.has(offset, 4) ? this.source.view(offset, 4, "section name").u32(0) : undefined;
   }
 
   /** How many bytes of a section are in the file. */
@@ -142,11 +143,15 @@ export class CoffFile {
     return this.field(index, SECTION.PointerToRawData) === 0 ? 0 : this.field(index, SECTION.SizeOfRawData);
   }
 
-  section(index: number): CoffSection {
+  private shortName(index: number): string {
     const start = index * SECTION_HEADER_SIZE;
+    return this.table.text(start, this.table.nul(start, start + 8));
+  }
+
+  section(index: number): CoffSection {
     return {
       index,
-      shortName: this.table.text(start, this.table.nul(start, start + 8)),
+      shortName: this.shortName(index),
       virtualSize: this.field(index, SECTION.VirtualSize),
       virtualAddress: this.field(index, SECTION.VirtualAddress),
       size: this.rawSize(index),
@@ -161,7 +166,8 @@ export class CoffFile {
 
   /** A section's name. A short name may be spelled the long way too, and linkers then still act on it. */
   name(index: number): string {
-    const { shortName } = this.section(index);
+    const shortName = this.shortName(index);
+    if (!shortName.startsWith("/")) return shortName;
     let offset: number;
     if (/^\/\d+$/.test(shortName)) offset = Number(shortName.slice(1));
     else if (/^\/\/[A-Za-z\d+/]{1,6}$/.test(shortName)) {

@@ -65,16 +65,16 @@ function checkTables(found: Collector, file: CoffFile, index: number): void {
     found.inside(file.field(index, SECTION.PointerToLinenumbers), lines, "line numbers of section", index + 1);
 }
 
-const TEXT_NAMES = [...TEXT_SECTIONS.keys()];
+const wordOf = (name: string): number => Buffer.from(name).readUInt32LE(0);
+const [DRECTVE_WORD, IDATA_WORD, RDATA_WORD] = [DRECTVE, ".idata", ".rdata"].map(wordOf);
+const TEXT_WORDS = [...TEXT_SECTIONS.keys()].map(wordOf);
 
-/** A test on eight bytes, which spares decoding the names of most sections. */
-function mayHoldRecords(found: Collector, file: CoffFile, index: number): boolean {
-  const name = file.nameStart(index);
-  if (!name || name.spells(0, DRECTVE)) return true;
-  const { kinds } = found;
-  if ((kinds.import && name.spells(0, ".idata$")) || (kinds.other && name.spells(0, ".rdata$z"))) return true;
-  if (kinds.text) for (const each of TEXT_NAMES) if (name.spells(0, each)) return true;
-  return false;
+/** A test on four bytes, which spares decoding the names of most sections. */
+function mayHoldRecords({ kinds }: Collector, file: CoffFile, index: number): boolean {
+  const word = file.nameWord(index);
+  if (word === undefined || word === DRECTVE_WORD) return true;
+  if (word === IDATA_WORD) return kinds.import;
+  return word === RDATA_WORD ? kinds.other : kinds.text && TEXT_WORDS.includes(word);
 }
 
 /** What the earlier sections of an object say about the next. */

@@ -39,13 +39,16 @@ export function* notesIn(
   for (let start = offset; start < offset + size;) {
     const left = offset + size - start;
     if (left < NOTE_HEADER_SIZE && source.isZero(start, left)) return;
-    const { namesz, descsz, type } = encoding.decode(NHDR, source.read(start, NOTE_HEADER_SIZE, "note header"));
+    const header = source.view(start, NOTE_HEADER_SIZE, "note header");
+    const namesz = encoding.get(header.buffer, header.start, NHDR.fields.namesz);
+    const descsz = encoding.get(header.buffer, header.start, NHDR.fields.descsz);
+    const type = encoding.get(header.buffer, header.start, NHDR.fields.type);
     const descriptor = alignUp(NOTE_HEADER_SIZE + namesz, step);
     if ((descsz > 0 ? descriptor + descsz : NOTE_HEADER_SIZE + namesz) > left) {
       throw source.damaged(start, "a note runs past the end of its section");
     }
-    const field = source.read(start + NOTE_HEADER_SIZE, namesz, "note name");
-    const name = field.subarray(0, field.includes(0) ? field.indexOf(0) : undefined);
+    const field = source.view(start + NOTE_HEADER_SIZE, namesz, "note name");
+    const name = field.buffer.subarray(field.start, field.start + field.nul(0));
     const end = start + Math.min(left, alignUp(descriptor + descsz, step));
     yield { start, type, name, descriptor: start + descriptor, descriptorSize: descsz, end };
     start = end;

@@ -44,8 +44,8 @@ export function readElf(found: Collector): void {
   let described = table !== undefined && table.count > 1;
   for (let index = 0; index < segments.length; index++) {
     const segment = segments[index] as (typeof segments)[number];
-    if (segment.type !== PT.INTERP) described &&= starts.includes(segment.offset);
-    else if (type === ET.DYN) found.type = "executable";
+    if (segment.type === PT.INTERP) found.type = type === ET.DYN ? "executable" : found.type;
+    else if (segment.type === PT.NOTE || found.kinds.import) described &&= starts.includes(segment.offset);
   }
   if (!described) readSegments(found, file, table);
 }
@@ -65,7 +65,7 @@ function readSections(found: Collector, file: ElfFile, table: SectionTable): num
     if (type === SHT.NOTE || type === SHT.DYNAMIC) starts.push(offset);
     if (!found.inside(offset, size, "section", index) || !isWanted(found, table, index, type)) continue;
     try {
-      if (type !== SHT.NOTE || found.wants("other") || !isOneForeignNote(found, file, table, index)) {
+      if (type !== SHT.NOTE || found.kinds.other || !isOneForeignNote(file, offset, size)) {
         readSection(found, file, table, index);
       }
     } catch (error) {
@@ -76,18 +76,19 @@ function readSections(found: Collector, file: ElfFile, table: SectionTable): num
 }
 
 function isWanted(found: Collector, table: SectionTable, index: number, type: number): boolean {
-  if (type === SHT.NOTE) return found.wantsText() || found.wants("other");
-  if (type === SHT.DYNAMIC) return found.wants("import");
-  if (type === SHT.LLVM_DEPENDENT_LIBRARIES) return found.wants("lib");
+  const { kinds } = found;
+  if (type === SHT.NOTE) return kinds.text || kinds.other;
+  if (type === SHT.DYNAMIC) return kinds.import;
+  if (type === SHT.LLVM_DEPENDENT_LIBRARIES) return kinds.lib;
   if (type === SHT.LLVM_LINKER_OPTIONS) return found.wantsDirectives();
-  return found.wantsText() && table.nameStarts(index, WHOLE_COMMENT);
+  return kinds.text && table.nameStarts(index, WHOLE_COMMENT);
 }
 
 /** Nearly every note section is one note with a descriptor, such as a build ID. Ours have none. */
-function isOneForeignNote(found: Collector, file: ElfFile, table: SectionTable, index: number): boolean {
-  const size = table.field(index, FIELD.size);
-  if (size < NOTE_HEADER_SIZE || table.field(index, FIELD.flags) & SHF.COMPRESSED) return false;
-  const { buffer, start } = found.source.view(table.field(index, FIELD.offset), NOTE_HEADER_SIZE, "note header");
+function isOneForeignNote(file: ElfFile, offset: number, size: number): boolean {
+  if (size < NOTE_HEADER_SIZE) return false;
+  // A compressed section starts with 1 or 2 where a note has the size of its name.
+  const { buffer, start } = file.source.view(offset, NOTE_HEADER_SIZE, "note header");
   const descsz = file.encoding.get(buffer, start, NHDR.fields.descsz);
   return (
     descsz > 0 && file.encoding.get(buffer, start, NHDR.fields.namesz) === 4 && size === NOTE_HEADER_SIZE + 4 + descsz
