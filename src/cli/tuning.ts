@@ -2,10 +2,11 @@
 export const LONG_SCAN = 24;
 
 /**
- * A scan of a few thousand files ends before V8 11's deeply inlined code is ready, and compiling it slows the main
- * thread by a fifth. Later versions of V8 have a quicker middle tier, and are left alone.
+ * A scan of a few thousand files is over before V8 11 has optimised it, and that work slows the main thread by a
+ * fifth. So it is told to compile less, and later. Newer versions have a quicker middle tier, and are left alone.
  */
 export function tuneForLongScan(): void {
-  if (!process.versions.v8.startsWith("11.")) return;
-  process.getBuiltinModule?.("node:v8").setFlagsFromString("--max-inlined-bytecode-size-cumulative=100");
+  const v8 = process.versions.v8.startsWith("11.") ? process.getBuiltinModule?.("node:v8") : undefined;
+  v8?.setFlagsFromString("--max-inlined-bytecode-size-cumulative=100");
+  v8?.setFlagsFromString("--interrupt-budget=200000");
 }
