@@ -41,6 +41,8 @@ export class FileStore implements Store {
   ) {}
 
   view(offset: number, length: number): View {
+    const { buffer, start: first, end, shift } = this.window;
+    if (offset >= first && offset + length <= end) return new View(buffer, offset + shift, length);
     if (length === 0) return new View(NOTHING.buffer, 0, 0);
     if (!this.select(offset, length)) {
       const start = Math.max(0, Math.min(offset - LOOK_BACK, this.size - WINDOW));

@@ -84,7 +84,7 @@ export class Source {
   }
 
   view(offset: number, length: number, what: string): View {
-    this.check(offset, length, what);
+    if (!(offset >= 0 && length >= 0 && offset + length <= this.reach)) this.check(offset, length, what);
     if (length > LIMITS.tableBytes) checkLimit(`bytes of ${what}`, length, LIMITS.tableBytes, this.base + offset);
     return this.store.view(this.base + offset, length);
   }

@@ -1,13 +1,13 @@
 import assert from "node:assert";
-import { realpathSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { REFUSALS } from "../support/refusals.js";
-import { execute, ours, peakMemory, race, row, scratch } from "./harness.js";
+import { execute, libLlvm, ours, peakMemory, race, row, scratch } from "./harness.js";
 
 const write = (name, bytes) => writeFileSync(join(scratch, name), bytes);
 const TEXT = "@(#)benchmark 1.0";
 
-const library = realpathSync("/usr/lib/llvm-19/lib/libLLVM.so.19.1");
+const library = libLlvm();
 write("text", TEXT);
 const stamp = ours("add", library, "--exestr", TEXT, "-o", "ours.so");
 const objcopy = ["objcopy", "--add-section", ".note.text=text", library, "theirs.so"];

@@ -1,6 +1,6 @@
 // Times whole processes side by side. Runs are interleaved, so that a busy moment slows every side alike.
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -14,6 +14,13 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 export const env = { ...process.env, LC_ALL: "C", PATH: `/usr/lib/llvm-19/bin:${process.env.PATH}` };
 // It makes every Node start read a certificate bundle.
 delete env.NODE_EXTRA_CA_CERTS;
+
+/** A large real library. */
+export function libLlvm() {
+  const path = ["x86_64", "aarch64"].map((cpu) => `/usr/lib/${cpu}-linux-gnu/libLLVM.so.19.1`).find(existsSync);
+  if (!path) throw new Error("this benchmark needs libLLVM.so.19.1, from the package llvm-19");
+  return path;
+}
 
 /** Runs `[command, ...args]` in the scratch folder. `options.statuses` lists the exit statuses that count as success. */
 export function execute([command, ...args], { statuses = [0], ...options } = {}) {

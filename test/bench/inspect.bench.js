@@ -19,7 +19,7 @@ function compare(name, files, kinds, peer, section, parse) {
   const records = ourRecords(mine, section);
   assert(records.length > 0);
   assert.deepStrictEqual(records, parse(theirs));
-  const times = race(commands, { statuses });
+  const times = race(commands, { statuses, runs: 31 });
   row(name, times[0] / times[1], "x", { atMost: 1 }, detail(times, `${files.length} files, ${records.length} records`));
 }
 

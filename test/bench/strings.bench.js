@@ -1,10 +1,9 @@
 // `objcomment strings` beside GNU strings and llvm-strings on libLLVM, and its memory on inputs of gigabytes.
-import { closeSync, existsSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
+import { closeSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import { execute, ours, peakMemory, race, row, scratch } from "./harness.js";
+import { execute, libLlvm, ours, peakMemory, race, row, scratch } from "./harness.js";
 
-const LIBRARY = ["x86_64", "aarch64"].map((cpu) => `/usr/lib/${cpu}-linux-gnu/libLLVM.so.19.1`).find(existsSync);
-if (!LIBRARY) throw new Error("the strings benchmark needs libLLVM.so.19.1, from the package llvm-19");
+const LIBRARY = libLlvm();
 
 const GNU = { name: "GNU strings", command: "strings" };
 const LLVM = { name: "llvm-strings", command: "llvm-strings" };

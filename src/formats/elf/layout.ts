@@ -173,8 +173,7 @@ export class ElfFile {
     if (count > 0 && entrySize !== expected) {
       throw this.source.damaged(offset, `the ${what} has entries of ${entrySize} bytes, not ${expected}`);
     }
-    this.source.check(offset, count * expected, what);
-    if (count > LIMITS.sections)
+    if (count > LIMITS.sections && this.source.has(offset, count * expected))
       checkLimit(`entries in the ${what}`, count, LIMITS.sections, this.source.base + offset);
     return this.source.view(offset, count * expected, what);
   }
@@ -207,6 +206,13 @@ export class ElfFile {
     }
     return found;
   }
+}
+
+export interface Suspect {
+  index: number;
+  type: number;
+  offset: number;
+  size: number;
 }
 
 /** The section headers, decoded on demand: most are never looked at beyond their type and extent. */
@@ -251,20 +257,25 @@ export class SectionTable {
    * The sections that may hold records or be damaged; no other need be looked at. This is the inner loop of a scan of
    * a tree, so it reads raw words: those that are passed over end before this table, and are not named `.c…`.
    */
-  suspects(): number[] {
+  suspects(): Suspect[] {
     const { is64, littleEndian } = this.file.encoding;
     const { buffer, start, length } = this.table;
     const words = new DataView(buffer.buffer, buffer.byteOffset + start, length);
     const names = this.namesView();
     const { shoff } = this.file.header;
     const low = is64 && !littleEndian ? 4 : 0;
-    const offset = SHDR.fields.offset[is64 ? 2 : 0];
-    const size = SHDR.fields.size[is64 ? 2 : 0];
-    const found: number[] = [];
+    const offsetAt = SHDR.fields.offset[is64 ? 2 : 0];
+    const sizeAt = SHDR.fields.size[is64 ? 2 : 0];
+    const found: Suspect[] = [];
     for (let index = 1, at = this.entrySize; at < length; index++, at += this.entrySize) {
       const type = words.getUint32(at + 4, littleEndian);
-      if (type === SHT.NOBITS) continue;
+      if (type === SHT.NOBITS || type === SHT.NULL) continue;
       const name = words.getUint32(at, littleEndian);
+      let offset = words.getUint32(at + offsetAt + low, littleEndian);
+      let size = words.getUint32(at + sizeAt + low, littleEndian);
+      if (is64 && (words.getUint32(at + offsetAt + 4 - low) | words.getUint32(at + sizeAt + 4 - low)) !== 0) {
+        [offset, size] = [this.get(index, "offset"), this.get(index, "size")];
+      }
       if (
         type === SHT.NOTE ||
         type === SHT.DYNAMIC ||
@@ -272,10 +283,9 @@ export class SectionTable {
         type === SHT.LLVM_LINKER_OPTIONS ||
         name >= names.length ||
         names.buffer[names.start + name + 1] === LETTER_C ||
-        words.getUint32(at + offset + low, littleEndian) + words.getUint32(at + size + low, littleEndian) > shoff ||
-        (is64 && (words.getUint32(at + offset + 4 - low) | words.getUint32(at + size + 4 - low)) !== 0)
+        offset + size > shoff
       ) {
-        found.push(index);
+        if (size > 0) found.push({ index, type, offset, size });
       }
     }
     return found;

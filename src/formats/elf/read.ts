@@ -5,7 +5,7 @@ import { unmarkedKind } from "../../records/marker.js";
 import type { FileType } from "../../records/model.js";
 import { defaultLibrary } from "../directives.js";
 import { dynamicEntries, dynamicStrings, type DynamicEntry } from "./dynamic.js";
-import { DT, ElfFile, ET, hasBytes, NHDR, PT, SectionTable, SHDR, SHF, SHT, type ProgramHeader } from "./layout.js";
+import { DT, ElfFile, ET, NHDR, PT, SectionTable, SHDR, SHF, SHT, type ProgramHeader, type Suspect } from "./layout.js";
 import { NOTE_HEADER_SIZE, notesIn, readNote } from "./notes.js";
 
 export const COMMENT = ".comment";
@@ -57,11 +57,7 @@ function readSections(found: Collector, file: ElfFile, table: SectionTable): num
   const starts: number[] = [];
   const suspects = table.suspects();
   for (let each = 0; each < suspects.length; each++) {
-    const index = suspects[each] as number;
-    const type = table.field(index, FIELD.type);
-    const size = table.field(index, FIELD.size);
-    if (!hasBytes(type) || size === 0) continue;
-    const offset = table.field(index, FIELD.offset);
+    const { index, type, offset, size } = suspects[each] as Suspect;
     if (type === SHT.NOTE || type === SHT.DYNAMIC) starts.push(offset);
     if (!found.inside(offset, size, "section", index) || !isWanted(found, table, index, type)) continue;
     try {
