@@ -42,7 +42,8 @@ const [cli] = await Promise.all([
 // Beside each bundle goes V8's bytecode for it, which saves a start the parsing. It is compiled eagerly, to cover
 // every function, but saved under the usual flags, or no other process would take it.
 for (const path of Object.keys(cli.metafile.outputs)) {
-  setFlagsFromString("--no-lazy");
+  // Most runs of `cc` never reach the writers, and loading their bytecode would cost more than it saves.
+  if (!path.endsWith("/cc.cjs")) setFlagsFromString("--no-lazy");
   const script = compileBundle(path);
   setFlagsFromString("--lazy");
   writeFileSync(`${path}.cache`, script.createCachedData());

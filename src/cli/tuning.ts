@@ -1,4 +1,4 @@
-/** Reports after which a scan is long enough to repay loading `node:v8`. */
+/** Files after which a scan is long enough to repay loading `node:v8`. */
 export const LONG_SCAN = 24;
 
 /**

@@ -16,6 +16,7 @@ import {
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { at, locate, ObjcommentError, systemCode } from "../bytes/errors.js";
+import { newScratch } from "../bytes/file-store.js";
 import { Plan } from "../bytes/plan.js";
 import { Source } from "../bytes/source.js";
 import { takeTurn } from "./lock.js";
@@ -97,7 +98,7 @@ function replaceFile(path: string, { plan, input, inPlace, check, note }: Replac
       }
       // Writing clears these.
       if (input && inPlace && input.mode & SET_ID_BITS) fchmodSync(turn.fd, input.mode & 0o7777);
-      check?.(Source.ofFile(turn.fd, plan.size));
+      check?.(Source.ofUnmeasured(turn.fd, () => plan.size, newScratch()));
       fsyncSync(turn.fd);
     } finally {
       closeSync(turn.fd);

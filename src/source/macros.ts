@@ -94,7 +94,7 @@ export class MacroTable {
     within("definitions", ++this.changes);
     const stack = this.pushed.get(name) ?? [];
     this.pushed.set(name, stack);
-    stack.push(this.macros.get(name));
+    stack.push(this.get(name));
   }
 
   /** `#pragma pop_macro`. */

@@ -10,7 +10,8 @@ import { isFile } from "./headers.js";
 import { Lexer, makeToken, type Token } from "./lexer.js";
 import { within } from "./limits.js";
 import { Malformed, stringValue } from "./literals.js";
-import { Macro, MacroTable } from "./macros.js";
+import { Macro } from "./macros.js";
+import { headerExtent, SearchedMacroTable } from "./passed-over.js";
 import { interpretComment, type Meaning } from "./rules.js";
 
 export interface SeenPragma extends Meaning {
@@ -24,8 +25,8 @@ export interface SeenPragma extends Meaning {
 export interface Preprocessed {
   pragmas: SeenPragma[];
   /** The source, and the headers that were read up to the last pragma. */
-  files: Set<string>;
-  /** The definition of a macro at the last pragma. */
+  files(): Set<string>;
+  /** The definition of a macro that the compiler predefines. */
   macro(name: string): string | undefined;
 }
 
@@ -52,11 +53,13 @@ function savedMacros(path: string): Frame["saves"] {
 
 class Replay implements Preprocessed {
   readonly pragmas: SeenPragma[] = [];
-  readonly files = new Set<string>();
   place: SourcePlace;
   private readonly frames: Frame[] = [];
   private readonly paths = new Map<string, string>();
-  private readonly macros: MacroTable;
+  private readonly entered = new Set<string>();
+  /** As line markers spell them. */
+  private readonly passedOver: string[][] = [];
+  private readonly macros: SearchedMacroTable;
   private readonly now = buildTime();
 
   constructor(
@@ -67,25 +70,32 @@ class Replay implements Preprocessed {
   ) {
     this.place = { path: source, line: 1, column: 1 };
     this.enter(source, false);
-    this.macros = new MacroTable({
-      file: () => mapPath(this.place.path),
-      line: () => this.place.line,
-      depth: () => this.frames.length - 1,
-      modified: () => this.modified(this.frames.at(-1)?.path ?? source),
-      mainFile: mapPath(source),
-      now: this.now,
-    });
+    this.macros = new SearchedMacroTable(
+      {
+        file: () => mapPath(this.place.path),
+        line: () => this.place.line,
+        depth: () => this.frames.length - 1,
+        modified: () => this.modified(this.frames.at(-1)?.path ?? source),
+        mainFile: mapPath(source),
+        now: this.now,
+      },
+      decode,
+    );
+  }
+
+  files(): Set<string> {
+    return new Set([...this.entered, ...this.passedOver.flat().map((spelled) => pathIn(this.decode(spelled)))]);
   }
 
   macro(name: string): string | undefined {
-    return this.macros.get(name)?.definition;
+    return this.macros.predefined(name)?.definition;
   }
 
   /** Reads up to the line that holds the offset `last`. */
   run(last: number): void {
     const { text, place } = this;
     // Only a line with one of these needs splitting into tokens. A raw string can hold what looks like a directive.
-    const notable = /R"|__pragma/g;
+    const notable = /\b(?:u8|[uUL])?R"|__pragma|#pragma[ \t]+comment/g;
     let nextNotable = -1;
     for (let start = 0; start <= last; place.line++) {
       let end = text.indexOf("\n", start);
@@ -94,10 +104,19 @@ class Replay implements Preprocessed {
         notable.lastIndex = start;
         nextNotable = notable.exec(text)?.index ?? Infinity;
       }
-      if (text.charCodeAt(start) === 0x23) this.directive(start, end);
-      else if (nextNotable < end) end = this.code(start);
+      if (text.charCodeAt(start) !== 0x23) end = nextNotable < end ? this.code(start) : end;
+      else if (this.directive(start, end) === "system header") end = this.passOver(end, nextNotable);
       start = end + 1;
     }
+  }
+
+  /** Passes over the header that starts after `start`, unless it reaches `limit`. Returns where to go on. */
+  private passOver(start: number, limit: number): number {
+    const extent = headerExtent(this.text, start, limit);
+    if (!extent) return start;
+    this.macros.passOver(this.text.slice(start, extent.end));
+    this.passedOver.push(extent.paths);
+    return extent.end;
   }
 
   private modified(path: string): Date {
@@ -105,7 +124,7 @@ class Replay implements Preprocessed {
   }
 
   private enter(path: string, system: boolean): void {
-    this.files.add(path);
+    this.entered.add(path);
     this.frames.push({ path, saves: system ? [] : savedMacros(path) });
   }
 
@@ -118,10 +137,10 @@ class Replay implements Preprocessed {
     }
   }
 
-  private directive(start: number, end: number): void {
+  private directive(start: number, end: number): "system header" | undefined {
     DIRECTIVE.lastIndex = start;
     const match = DIRECTIVE.exec(this.text);
-    if (!match) return;
+    if (!match) return undefined;
     // A marker with no flag may go back to the line before.
     if (!match[4] || match[5]?.includes("1")) this.restoreBefore(this.place.line);
     const rest = this.decode(this.text.slice(DIRECTIVE.lastIndex, end));
@@ -129,6 +148,7 @@ class Replay implements Preprocessed {
     else if (match[2]) this.macros.set(this.decode(match[2]), undefined);
     else if (match[4]) this.lineMarker(Number(match[3]), match[4], match[5] ?? "");
     else this.pragma(Lexer.of(rest).restOfLine(), false);
+    return match[5]?.includes("1") && match[5].includes("3") ? "system header" : undefined;
   }
 
   /** `# 12 "file" 1 3`: flag 1 enters a file, 2 returns to one, and 3 marks a system header. */

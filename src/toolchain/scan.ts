@@ -101,7 +101,7 @@ async function hideFromClang(driver: Driver, scan: Scan, seen: Preprocessed, out
   if (!refused[0]) return seen.pragmas;
 
   const files = new Map(
-    Array.from(seen.files, (path) => {
+    Array.from(seen.files(), (path) => {
       const bytes = (path === STDIN && driver.stdin) || readIfFile(path);
       return [path, { bytes, sites: findSites(bytes) }];
     }),

@@ -53,6 +53,21 @@ describe.each([["gcc"], ["clang"], ["clang", MSVC], [MINGW]].map((words) => [wor
       expect(records.sort()).toEqual([...libraries, "copyright mine", "exestr x", "linker /include:f"].sort());
     });
 
+    for (const others of [0, 100]) {
+      check(`macros of system headers count as they stand at the pragma, after ${others} other names`, () => {
+        const empty = Array.from({ length: others }, (_, index) => `E${index}`);
+        const space = project({
+          "sys/one.h": `#include <inner.h>\n#define A "a1"\n#define AB "no"\n#define B "b1"\n#define GONE\n${empty.map((name) => `#define ${name}\n`).join("")}`,
+          "sys/inner.h": "#define S(x) #x\n#define T(x) S(x)\n",
+          "sys/two.h": '#undef A\n#define A "a2"\n#undef GONE\n',
+          "a.c": `#include <one.h>\n#undef B\n#define B "mine"\n#pragma comment(user, ${empty.join(" ")} A B T(GONE))
+          #include <two.h>\n#pragma comment(user, A B T(GONE) T(__LINE__))\nint x;\n`,
+        });
+        space.cc(...cc, "-isystem", "sys", "-c", "a.c");
+        expect(space.records("a.o")).toEqual(["user a1mine", "user a2mineGONE6"]);
+      });
+    }
+
     check("the compiler's own macros decide, as they stand at the pragma", () => {
       const space = project({
         "a.c": Buffer.from(
