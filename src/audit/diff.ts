@@ -1,6 +1,7 @@
 // Compares the records of two files, libraries or trees. Where a record lies, and how often, is no difference.
 import { locate, placeName, usage } from "../bytes/errors.js";
-import { parseKinds, reportsOf, type InspectOptions } from "../files/inspect.js";
+import { parseKinds, type InspectOptions } from "../files/inspect.js";
+import { reportsOf } from "../files/reports.js";
 import { wanted, type Wanted } from "../records/collector.js";
 import type { Input, RecordKind } from "../records/model.js";
 import { compareRecords, pairUp, type RecordChange, type Side } from "./diff-records.js";

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { locate, ObjcommentError } from "../bytes/errors.js";
 import type { Source } from "../bytes/source.js";
-import { reportsOf } from "../files/inspect.js";
+import { reportsOf } from "../files/reports.js";
 import { BYTES_PATH } from "../files/open.js";
 import { detectFormat, isPlainData } from "../formats/detect.js";
 import { isLibrary, membersOf } from "../formats/read.js";

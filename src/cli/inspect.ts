@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { at, placeName, usage } from "../bytes/errors.js";
 import { count, decodeTextFile, hasUtf8Bom, safeJson, utf16Order } from "../bytes/text.js";
-import { inspectPaths, ownProblem, parseKinds } from "../files/inspect.js";
+import { inspectPaths, parseKinds } from "../files/inspect.js";
+import { ownProblem } from "../files/reports.js";
 import type { FilePath } from "../files/open.js";
 import { narrowPath } from "../files/walk.js";
 import { RECORD_KINDS, type FileReport } from "../records/model.js";

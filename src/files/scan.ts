@@ -4,7 +4,7 @@ import { detectFormat } from "../formats/detect.js";
 import { isLibrary, membersOf } from "../formats/read.js";
 import { wanted } from "../records/collector.js";
 import type { FileReport, Input, RecordKind } from "../records/model.js";
-import { ownProblem, reportsOf } from "./inspect.js";
+import { ownProblem, reportsOf } from "./reports.js";
 import { pathOf, withSource } from "./open.js";
 
 /**

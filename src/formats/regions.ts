@@ -3,7 +3,8 @@ import type { Source } from "../bytes/source.js";
 import { CoffFile, coffFlavour } from "./coff/layout.js";
 import { isLoaded } from "./coff/placement.js";
 import { detectFormat } from "./detect.js";
-import { ElfFile, hasBytes, PT, SectionTable, SHF } from "./elf/layout.js";
+import { ElfFile, hasBytes, PT, SHF } from "./elf/layout.js";
+import { SectionTable } from "./elf/section-table.js";
 import { PeImage, usedSize } from "./pe/layout.js";
 import { isLibrary, membersOf } from "./read.js";
 

@@ -5,7 +5,8 @@ import { NtExecutable } from "pe-library";
 import { refused } from "../bytes/errors.js";
 import type { Source } from "../bytes/source.js";
 import type { Format } from "../records/model.js";
-import { ElfFile, hasBytes, SectionTable, SHN_XINDEX } from "./elf/layout.js";
+import { ElfFile, hasBytes, SHN_XINDEX } from "./elf/layout.js";
+import { SectionTable } from "./elf/section-table.js";
 import { PeImage } from "./pe/layout.js";
 
 /** Both readers hold the whole file in memory. */

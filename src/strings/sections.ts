@@ -2,7 +2,8 @@
 import { ObjcommentError } from "../bytes/errors.js";
 import type { Source } from "../bytes/source.js";
 import { detectFormat } from "../formats/detect.js";
-import { ElfFile, hasBytes, SectionTable, SHF } from "../formats/elf/layout.js";
+import { ElfFile, hasBytes, SHF } from "../formats/elf/layout.js";
+import { SectionTable } from "../formats/elf/section-table.js";
 import { regions, type Region } from "../formats/regions.js";
 import type { Format } from "../records/model.js";
 import type { Stretch } from "./scan.js";

@@ -1,7 +1,9 @@
 // What the fuzzers and the mutation test run. Any input must give a result or an ObjcommentError.
+import assert from "node:assert";
 import { detectFormat } from "../../src/formats/detect.js";
 import { regions } from "../../src/formats/regions.js";
 import { Source } from "../../src/bytes/source.js";
+import { readPreprocessed } from "../../src/source/preprocessed.js";
 import * as api from "../../src/index.js";
 
 function orOurError(job) {
@@ -32,6 +34,10 @@ const binary =
     regions(Source.of(bytes));
     orOurError(() => api.emit(TEXTS, { like: bytes }));
     if (!reports[0].complete) return;
+    // Readers take short cuts when only some kinds are wanted.
+    const kind = api.RECORD_KINDS[bytes.reduce((sum, byte) => sum + byte, 0) % api.RECORD_KINDS.length];
+    const ofKind = (list) => list.flatMap(({ records }) => records.filter((record) => record.kind === kind));
+    assert.deepStrictEqual(ofKind(api.inspect(bytes, { kinds: [kind] })), ofKind(reports));
     const consent = { removeSignature: true, keepAppended: true };
     orOurError(() => api.add(bytes, [...TEXTS, ...OPTIONS], { ...consent, first: true, skipUnsupported: true }));
     orOurError(() => api.remove(bytes, { ...consent, kinds: api.WRITABLE_KINDS }));
@@ -62,6 +68,10 @@ export const TARGETS = {
         api.findPragmas(bytes, { allBranches: bytes.length % 2 === 1, path: bytes.length % 4 < 2 ? "a.c" : "a.cpp" }),
       ),
     seeds: /\.[chC]$/,
+  },
+  preprocessed: {
+    run: (bytes) => orOurError(() => readPreprocessed(bytes, "a.c", (path) => path)?.files()),
+    seeds: /\.i$/,
   },
   policy: { run: (bytes) => orOurError(() => api.readPolicy(bytes)), seeds: /policy[^/]*\.json$/ },
 };

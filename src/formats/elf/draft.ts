@@ -9,7 +9,6 @@ import {
   ET,
   PHDR,
   PT,
-  SectionTable,
   SHDR,
   SHF,
   SHT,
@@ -17,6 +16,7 @@ import {
   type ProgramHeader,
   type SectionHeader,
 } from "./layout.js";
+import { SectionTable } from "./section-table.js";
 
 /** The name of a section of ours that holds nothing: one that was emptied, or that marks a place. */
 export const PLACEHOLDER = ".objcomment";

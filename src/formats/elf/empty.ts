@@ -2,7 +2,8 @@
 // without a property note the whole program loses IBT, shadow stack or BTI.
 import { Plan } from "../../bytes/plan.js";
 import type { Source } from "../../bytes/source.js";
-import { EHDR, ElfFile, Encoding, ET, SectionTable, SHDR, SHF, SHT, SYM, type SectionHeader } from "./layout.js";
+import { EHDR, ElfFile, Encoding, ET, SHDR, SHF, SHT, SYM, type SectionHeader } from "./layout.js";
+import { SectionTable } from "./section-table.js";
 import { encodeNote, NT_GNU_PROPERTY_TYPE_0 } from "./notes.js";
 
 interface Section {

@@ -5,7 +5,8 @@ import { unmarkedKind } from "../../records/marker.js";
 import type { FileType } from "../../records/model.js";
 import { defaultLibrary } from "../directives.js";
 import { dynamicEntries, dynamicStrings, type DynamicEntry } from "./dynamic.js";
-import { DT, ElfFile, ET, NHDR, PT, SectionTable, SHDR, SHF, SHT, type ProgramHeader, type Suspect } from "./layout.js";
+import { DT, ElfFile, ET, NHDR, PT, SHDR, SHF, SHT, type ProgramHeader } from "./layout.js";
+import { SectionTable, type Suspect } from "./section-table.js";
 import { NOTE_HEADER_SIZE, notesIn, readNote } from "./notes.js";
 
 export const COMMENT = ".comment";
