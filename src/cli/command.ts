@@ -2,15 +2,13 @@
 import { Command, CommanderError } from "commander";
 import { ObjcommentError } from "../bytes/errors.js";
 import { printable } from "../bytes/text.js";
-import { flush, message, OutputClosed, print, printError } from "./output.js";
+import { flush, lastWord, message, print, printError } from "./output.js";
 
 export const DONE = 0;
 /** The answer is no: an option is rejected, a record is missing, files differ. */
 export const NO = 1;
 /** The job could not be done. */
 export const FAILED = 2;
-/** What a shell reports for a program that a closed pipe ended. */
-const PIPE_CLOSED = 141;
 
 export function defineCommand(name: string, description: string, examples: string[]): Command {
   return new Command(`objcomment ${name}`)
@@ -68,8 +66,6 @@ export async function runCommand(
     flush();
     return status;
   } catch (error) {
-    if (error instanceof OutputClosed) return PIPE_CLOSED;
-    message(error instanceof ObjcommentError ? error.message : `internal error: ${String(error)}`);
-    return FAILED;
+    return lastWord(error, FAILED);
   }
 }

@@ -1,7 +1,8 @@
 // Standard output and error, written with blocking calls: a slow reader then holds us back instead of
 // filling memory, and Node's stream classes, which are slow to load, stay unloaded.
 import { fstatSync, writeSync } from "node:fs";
-import { locate, systemCode } from "../bytes/errors.js";
+import { locate, ObjcommentError, systemCode } from "../bytes/errors.js";
+import { sleep } from "../bytes/sleep.js";
 import { printable } from "../bytes/text.js";
 
 const FLUSH_AT = 1 << 16;
@@ -13,7 +14,7 @@ export function writeAll(fd: number, bytes: Uint8Array): void {
       done += writeSync(fd, bytes, done);
     } catch (error) {
       if (systemCode(error) !== "EAGAIN") throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      sleep(1);
     }
   }
 }
@@ -52,6 +53,16 @@ export function printError(text: string): void {
 /** One line on standard error, made safe for a terminal. */
 export function message(text: string): void {
   printError(`objcomment: ${printable(text)}\n`);
+}
+
+/** What a shell reports for a program that a closed pipe ended. */
+const PIPE_CLOSED = 141;
+
+/** The exit status for an error that ends a command. None leaves as a stack trace. */
+export function lastWord(error: unknown, failed: number): number {
+  if (error instanceof OutputClosed) return PIPE_CLOSED;
+  message(error instanceof ObjcommentError ? error.message : `internal error: ${String(error)}`);
+  return failed;
 }
 
 export function isTerminal(fd: 1 | 2): boolean {

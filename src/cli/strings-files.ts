@@ -4,14 +4,12 @@ import { locate, ObjcommentError, systemCode } from "../bytes/errors.js";
 import { settle, type Settings } from "../strings/options.js";
 import { batchesOf, descriptorStretch, toolsFor, type Stretch } from "../strings/scan.js";
 import type { Batch } from "../strings/window.js";
-import { flush, isTerminal, message, OutputClosed } from "./output.js";
+import { flush, isTerminal, lastWord, message } from "./output.js";
 import type { Request } from "./strings-args.js";
 import { openOutput } from "./strings-output.js";
 import { bytesOf, textOf } from "./strings-words.js";
 
 const FAILED = 1;
-/** What a shell reports for a program that a closed pipe ended. */
-const PIPE_CLOSED = 141;
 const STANDARD_INPUT = "{standard input}";
 
 export interface Opened {
@@ -34,9 +32,7 @@ export function guarded(job: () => number): number {
     flush();
     return status;
   } catch (error) {
-    if (error instanceof OutputClosed) return PIPE_CLOSED;
-    message(error instanceof ObjcommentError ? error.message : `internal error: ${String(error)}`);
-    return FAILED;
+    return lastWord(error, FAILED);
   }
 }
 

@@ -5,6 +5,7 @@ import { closeSync, mkdirSync, openSync, readdirSync, rmdirSync, rmSync } from "
 import { hostname } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { ObjcommentError, systemCode } from "../bytes/errors.js";
+import { sleep } from "../bytes/sleep.js";
 
 const PATIENCE_MS = 60_000;
 
@@ -63,7 +64,7 @@ export function takeTurn(target: string, mode: number): Turn {
     }
     if (fd !== undefined) closeSync(fd);
     release();
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2 + Math.random() * 30);
+    sleep(2 + Math.random() * 30);
   }
   throw new ObjcommentError("io", `another edit has held it for a minute; if none is running, remove ${folder}`);
 }

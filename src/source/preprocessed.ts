@@ -223,14 +223,18 @@ function pathIn(literal: string): string {
   }
 }
 
-/** Where the last word `comment` is that may start a pragma, or -1. Most sources need no more reading than this. */
-function lastCandidate(output: Buffer): number {
-  let last = -1;
+/** How far before the word `comment` its pragma may start. */
+export const LOOK_BEHIND = 400;
+
+/** Where the last word `comment` is that may start a pragma, or -1, and whether any follows `__pragma`. */
+export function candidatesIn(output: Buffer): { last: number; foreign: boolean } {
+  let [last, foreign] = [-1, false];
   for (let found = output.indexOf("comment"); found >= 0; found = output.indexOf("comment", found + 1)) {
-    const before = output.toString("latin1", Math.max(0, found - 400), found);
-    if (/(?:#pragma[ \t]+|__pragma\s*\(\s*)$/.test(before)) last = found;
+    const before = output.toString("latin1", Math.max(0, found - LOOK_BEHIND), found);
+    const start = /(?:#pragma[ \t]+|__pragma\s*\(\s*)$/.exec(before)?.[0];
+    if (start) [last, foreign] = [found, foreign || start.startsWith("_")];
   }
-  return last;
+  return { last, foreign };
 }
 
 /** Undefined if there is no `#pragma comment`. `mapPath` gives what `__FILE__` makes of a path. */
@@ -239,7 +243,7 @@ export function readPreprocessed(
   source: string,
   mapPath: (path: string) => string,
 ): Preprocessed | undefined {
-  const last = lastCandidate(output);
+  const { last } = candidatesIn(output);
   if (last < 0) return undefined;
   const text = output.toString("latin1");
   // Each header has its own encoding, so each line is decoded alone.

@@ -1,6 +1,7 @@
 // Chooses a scanner and feeds it. Nothing here loads a format reader, so the command's usual path stays small.
 import { readSync } from "node:fs";
 import { systemCode } from "../bytes/errors.js";
+import { sleep } from "../bytes/sleep.js";
 import { simdEngine } from "./kernel.js";
 import { IdentScanner, WhatScanner } from "./markers.js";
 import type { Settings } from "./options.js";
@@ -39,7 +40,7 @@ export function descriptorStretch(fd: number): Stretch {
         // Windows reports the end of a pipe as an error. A pipe that we inherit may be non-blocking.
         if (code === "EOF") return 0;
         if (code !== "EAGAIN") throw error;
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+        sleep(1);
       }
     }
   };

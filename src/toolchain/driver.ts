@@ -103,13 +103,20 @@ export class Driver {
     return this.start(words, undefined);
   }
 
-  /** Runs the compiler for an answer, which the user does not see. `errors` is read only if it fails. */
-  async ask(words: readonly string[]): Promise<{ ok: boolean; output: Buffer; errors: string }> {
+  /**
+   * Runs the compiler for an answer, which the user does not see. `errors` is read only if it fails. If it succeeds,
+   * `isWanted` may look at the file of its output first, and have it left unread.
+   */
+  async ask(
+    words: readonly string[],
+    isWanted?: (fd: number) => boolean,
+  ): Promise<{ ok: boolean; output: Buffer; errors: string }> {
     const [output, errors] = [namelessFile(), namelessFile()];
     try {
       const exit = await this.start(words, [output, errors]);
       if (exit.signal) throw new Stopped(exit);
       const ok = exit.status === 0;
+      if (ok && isWanted?.(output) === false) return { ok, output: Buffer.alloc(0), errors: "" };
       return { ok, output: contentOf(output), errors: ok ? "" : contentOf(errors).toString() };
     } finally {
       closeSync(output);

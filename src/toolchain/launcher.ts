@@ -27,20 +27,35 @@ export async function launchCompiler(command: readonly string[], options: Launch
 
 async function launch(driver: Driver): Promise<CompilerExit> {
   const { args, mode, output } = driver.invocation;
+  const sources = mode === "text" ? [] : args.filter(({ role }) => role === "source");
   const scans: Scan[] = [];
-  for (const source of mode === "text" ? [] : args.filter(({ role }) => role === "source")) {
-    scans.push(await scanSource(driver, source));
+  // GCC takes any pragma, so a lone source can be compiled while its pragmas are read.
+  let early: Promise<CompilerExit> | undefined;
+  const lone = mode === "object" && sources.length === 1 && !args.some(({ role }) => role === "input");
+  const ready = lone ? (options: string[]): void => void (early = driver.run(wordsOf(args, options))) : undefined;
+  let sound = false;
+  try {
+    for (const source of sources) scans.push(await scanSource(driver, source, ready));
+    sound = scans.every(({ failed }) => !failed);
+  } finally {
+    if (!sound && (await early)?.status === 0) discard(objectPath(driver.invocation, sources[0] as Argument));
   }
-  if (scans.some(({ failed }) => failed)) return FAILURE;
+  if (!sound) return FAILURE;
 
   let exit: CompilerExit;
-  if (mode === "link") exit = await link(driver, scans);
+  if (early) exit = await compile(driver, args, scans, early);
+  else if (mode === "link") exit = await link(driver, scans);
   else if (mode === "object" && /^$|[/\\]$/.test(output ?? "")) exit = await compileEach(driver, scans);
   else exit = await compile(driver, args, scans);
   for (const { source, unread } of exit.status === 0 ? scans : []) {
     if (unread !== undefined) driver.warn(`${source.value}: its pragmas were not read: ${unread}`);
   }
   return exit;
+}
+
+/** An object without its records would look up to date to the next build. */
+function discard(object: string): void {
+  if (isFile(object)) rmSync(object);
 }
 
 function optionsFor(driver: Driver, scans: readonly Scan[]): string[] {
@@ -75,14 +90,18 @@ async function compileEach(driver: Driver, scans: readonly Scan[]): Promise<Comp
   return failure ?? { status: 0, signal: null };
 }
 
-async function compile(driver: Driver, args: readonly Argument[], scans: readonly Scan[]): Promise<CompilerExit> {
+async function compile(
+  driver: Driver,
+  args: readonly Argument[],
+  scans: readonly Scan[],
+  started?: Promise<CompilerExit>,
+): Promise<CompilerExit> {
   const { invocation } = driver;
   const options = optionsFor(driver, scans);
   // The pragmas of a precompiled header are seen again with each source that uses it.
   const asking = scans.filter(({ records, source }) => records.length > 0 && !isHeader(source));
-  const running = driver.run(
-    args === invocation.args && options.length === 0 ? invocation.given : wordsOf(args, options),
-  );
+  const running =
+    started ?? driver.run(args === invocation.args && options.length === 0 ? invocation.given : wordsOf(args, options));
   if (asking.length === 0) return running;
   // The object writers are slow to load, so that is done only when needed, and while the compiler works.
   const [exit, { storeRecords, warnNotCarried }] = await Promise.all([running, import("./store.js")]);
@@ -95,8 +114,7 @@ async function compile(driver: Driver, args: readonly Argument[], scans: readonl
     try {
       if (storeRecords(driver, object, scan) && usesLto(invocation)) noteLto(driver, scan);
     } catch (error) {
-      // Left in place, it would look up to date to the next build.
-      if (isFile(object)) rmSync(object);
+      discard(object);
       throw error;
     }
   }

@@ -9,6 +9,7 @@ import { readPreprocessed, type Preprocessed, type SeenPragma } from "../source/
 import type { PragmaRecord } from "../source/rules.js";
 import { disguised, disguisesIn, findSites, overlayOptions, readIfFile, type Site } from "./disguise.js";
 import type { Driver } from "./driver.js";
+import { glanceAt } from "./glance.js";
 import { hasOption, mappedPath, preprocessingWords, wordsOf, type Argument } from "./invocation.js";
 
 export interface PlacedRecord extends PragmaRecord {
@@ -36,20 +37,27 @@ interface Pass {
 }
 
 const STDIN = "<stdin>";
+const QUIET = "-Wno-unknown-pragmas";
 const CLANG_KINDS = ["lib", "linker", "exestr", "user", "compiler"];
 const isDirective = (kind: string): boolean => kind === "lib" || kind === "linker";
 const isPiped = ({ value }: Argument): boolean => value === "-" || value === "/dev/stdin";
 const kindOf = (pragma: SeenPragma): string => pragma.tokens[1]?.text ?? "";
 
-async function preprocess(driver: Driver, source: Argument, options: readonly string[]): Promise<Pass> {
+async function preprocess(
+  driver: Driver,
+  source: Argument,
+  options: readonly string[],
+  isWanted?: (fd: number) => boolean,
+): Promise<Pass> {
   const { invocation } = driver;
-  const { ok, output, errors } = await driver.ask(preprocessingWords(invocation, source, options));
+  const { ok, output, errors } = await driver.ask(preprocessingWords(invocation, source, options), isWanted);
   if (!ok) return { output, failure: `preprocessing it failed: ${errors.trim().split("\n")[0]}` };
   const name = isPiped(source) ? STDIN : source.value;
   return { output, seen: readPreprocessed(output, name, (path) => mappedPath(invocation, path)) };
 }
 
-export async function scanSource(driver: Driver, source: Argument): Promise<Scan> {
+/** `ready` is given the options to compile with, if they are certain before the pragmas have been read. */
+export async function scanSource(driver: Driver, source: Argument, ready?: (options: string[]) => void): Promise<Scan> {
   const scan: Scan = { source, records: [], native: [], options: [], copies: new Map(), failed: false };
   if (isPiped(source)) {
     driver.stdin ??= at({ path: STDIN }, () => readFileSync(0));
@@ -60,7 +68,11 @@ export async function scanSource(driver: Driver, source: Argument): Promise<Scan
     // A pipe can be read only once, and that must be by the compiler.
     return source.value === "/dev/null" ? scan : { ...scan, unread: "it is not a regular file" };
   }
-  const { seen, output, failure } = await preprocess(driver, source, []);
+  const { seen, output, failure } = await preprocess(driver, source, [], (fd) => {
+    const { pragma, foreign, clang } = glanceAt(fd);
+    if (pragma && !foreign && !clang) ready?.([QUIET]);
+    return pragma;
+  });
   if (!seen) return { ...scan, unread: failure };
   for (const { place, records, remarks } of seen.pragmas) {
     for (const remark of remarks) driver.diagnose({ ...place, ...remark });
@@ -73,7 +85,7 @@ export async function scanSource(driver: Driver, source: Argument): Promise<Scan
   const isElf = Boolean(seen.macro("__ELF__"));
   const microsoft = seen.macro("_MSC_EXTENSIONS") || hasOption(driver.invocation, /^-fms-extensions$/);
   if (!seen.macro("__clang__") || !(isElf || microsoft)) {
-    scan.options.push("-Wno-unknown-pragmas");
+    scan.options.push(QUIET);
     return scan;
   }
   const visible = await hideFromClang(driver, scan, seen, output);

@@ -1,19 +1,10 @@
 import { copyFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { add } from "../../src/index.js";
-import { lines, listed, sampleBytes, SCANNER_MAIN } from "../support/binaries.js";
+import { lines, listed, sampleBytes, SCANNER_MAIN, stampFlags } from "../support/binaries.js";
 import { needs, which, workspace } from "../support/tools.js";
 
-const STAMP = [
-  "--exestr",
-  "@(#)EXESTR-TEXT",
-  "--copyright",
-  "COPYRIGHT-TEXT",
-  "--app-name",
-  "app",
-  "--app-version",
-  "1.2.3",
-];
+const STAMP = stampFlags("1.2.3");
 const JUDGES = ["readelf", "eu-elflint", "strip", "llvm-strip"];
 
 const lint = (space, path) => lines(space.attempt("eu-elflint", ["--gnu-ld", path]).stdout.replace(/ *\d+/g, "N"));

@@ -1,20 +1,11 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { add, remove } from "../../src/index.js";
-import { lines, listed, MINGW, MSVC, sampleBytes, SCANNER } from "../support/binaries.js";
+import { lines, listed, MINGW, MSVC, sampleBytes, SCANNER, stampFlags } from "../support/binaries.js";
 import { needs, workspace } from "../support/tools.js";
 
 const DISTLIB = "/usr/lib/python3/dist-packages/distlib";
-const STAMP = [
-  "--exestr",
-  "@(#)EXESTR-TEXT",
-  "--copyright",
-  "COPYRIGHT-TEXT",
-  "--app-name",
-  "app",
-  "--app-version",
-  "1.2.3-rc.1+abc",
-];
+const STAMP = stampFlags("1.2.3-rc.1+abc");
 
 /** Prints what it has in memory, then the version of a file as Windows reads it. */
 const VERSION_READER = String.raw`${SCANNER}

@@ -96,3 +96,7 @@ export function foreignParts(space, path) {
 }
 
 export * from "./builders.js";
+
+/** The flags of `add` for a full stamp. */
+export const stampFlags = (version) =>
+  `--exestr @(#)EXESTR-TEXT --copyright COPYRIGHT-TEXT --app-name app --app-version ${version}`.split(" ");

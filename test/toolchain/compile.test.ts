@@ -68,6 +68,14 @@ describe.each([["gcc"], ["clang"], ["clang", MSVC], [MINGW]].map((words) => [wor
       });
     }
 
+    check("an error in a pragma far into the source leaves no object", () => {
+      const filler = Array.from({ length: 20_000 }, (_, index) => `extern int filler${index};\n`).join("");
+      const space = project({ "a.c": `${filler}#pragma comment(linker, "/ENTRY:f")\nint x;\n` });
+      const { status, stderr } = space.launch([...cc, "-c", "a.c"]);
+      expect([status, stderr]).toEqual([1, expect.stringMatching(/^a\.c:20001:\d+: error: .*ENTRY/)]);
+      expect(existsSync(space.path("a.o"))).toBe(false);
+    });
+
     check("the compiler's own macros decide, as they stand at the pragma", () => {
       const space = project({
         "a.c": Buffer.from(
