@@ -5,7 +5,7 @@ import { lines, listed, sampleBytes, SCANNER_MAIN, stampFlags } from "../support
 import { needs, which, workspace } from "../support/tools.js";
 
 const STAMP = stampFlags("1.2.3");
-const JUDGES = ["readelf", "eu-elflint", "strip", "llvm-strip"];
+const JUDGES = ["readelf", "eu-elflint", "strip", "eu-strip", "llvm-strip"];
 
 const lint = (space, path) => lines(space.attempt("eu-elflint", ["--gnu-ld", path]).stdout.replace(/ *\d+/g, "N"));
 const addresses = (space, path) =>
@@ -21,8 +21,8 @@ function stampAndCheck(space, path, run, expected) {
     warnings: space.attempt("readelf", ["-nlSW", path]).stderr,
   };
   // llvm-strip cannot read a static glibc program that GNU ld linked, stamped or not.
-  const strips = ["strip", "llvm-strip"].filter(
-    (strip) => strip === "strip" || space.attempt(strip, [path, "-o", "trial"]).status === 0,
+  const strips = ["strip", "eu-strip", "llvm-strip"].filter(
+    (strip) => strip !== "llvm-strip" || space.attempt(strip, [path, "-o", "trial"]).status === 0,
   );
   space.objcomment("add", path, ...STAMP);
   expect(run()).toEqual(expected);

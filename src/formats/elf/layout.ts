@@ -8,7 +8,7 @@ import type { View } from "../../bytes/view.js";
 export const ET = { REL: 1, EXEC: 2, DYN: 3 } as const;
 // prettier-ignore
 export const SHT = {
-  NULL: 0, PROGBITS: 1, SYMTAB: 2, STRTAB: 3, RELA: 4, DYNAMIC: 6, NOTE: 7, NOBITS: 8, REL: 9, CREL: 0x40000014,
+  NULL: 0, PROGBITS: 1, SYMTAB: 2, STRTAB: 3, RELA: 4, DYNAMIC: 6, NOTE: 7, NOBITS: 8, REL: 9, SHLIB: 10, CREL: 0x40000014,
   LLVM_LINKER_OPTIONS: 0x6fff4c01, LLVM_DEPENDENT_LIBRARIES: 0x6fff4c04,
 } as const;
 // prettier-ignore

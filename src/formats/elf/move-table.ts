@@ -7,6 +7,9 @@
 // GNU strip keeps a segment only for the sections in it, so a small section follows the table. It also pulls the
 // table back to the end of the segment before, so where that end is not aligned, a few bytes of padding get a
 // segment and a section too.
+//
+// elfutils fills every gap between sections with zeros, the table included, so a section covers the table itself.
+// Its type is SHT_SHLIB, which binutils passes over: it could not lay out any other section on top of the headers.
 import { refused } from "../../bytes/errors.js";
 import { alignUp, type Plan } from "../../bytes/plan.js";
 import type { Change } from "../change.js";
@@ -24,6 +27,9 @@ export interface MovedTable {
 
 const WORD = 8;
 const MOST_PADDING = 64 << 20;
+
+const SPLIT_FIRST =
+  "split off its debug information before stamping: objcopy followed by eu-strip, as in rpmbuild, breaks a stamped file";
 
 const padding = ({ vaddr, memsz }: Segment): number => alignUp(vaddr + memsz, WORD) - vaddr - memsz;
 
@@ -84,6 +90,8 @@ export function moveTable(draft: Draft, more: number, change: Change): MovedTabl
       addralign: 1,
     }),
   }));
+  const cover = draft.add(PLACEHOLDER, { type: SHT.SHLIB, flags: SHF.ALLOC, size: tableSize, addralign: 1 });
+  if (draft.find((index) => draft.isNamed(index, ".debug_info")).length > 0) change.note(SPLIT_FIRST);
   const segments = parts.map(({ segment }) => segment);
   draft.insertAfter(host ?? loads.at(-1), ...segments);
 
@@ -115,6 +123,7 @@ export function moveTable(draft: Draft, more: number, change: Change): MovedTabl
       draft.update(segment, at(start));
       draft.set(section, { offset: offset + start + size - sectionSize, addr: address + start + size - sectionSize });
     }
+    draft.set(cover, { offset: offset + lead, addr: address + lead });
     for (const segment of draft.segments) {
       if (segment.type === PT.PHDR) draft.update(segment, { ...at(lead), filesz: tableSize, memsz: tableSize });
     }
@@ -123,7 +132,7 @@ export function moveTable(draft: Draft, more: number, change: Change): MovedTabl
   return {
     table: bytes.subarray(lead, lead + tableSize),
     segments,
-    sections: parts.map(({ section }) => section),
+    sections: [...parts.map(({ section }) => section), cover],
     place,
   };
 }
