@@ -307,3 +307,18 @@ needs(MINGW)("a program's own array in .copyrt keeps its final zeros", () => {
   expect(bytes.includes("OWN-TEXT".padEnd(64, "\0"))).toBe(true);
   expect(listed(bytes, "copyright")).toEqual(["copyright OWN-TEXT", "copyright new"]);
 });
+
+test("a version string whose value is longer than it says keeps its text, and does not stall the edit", () => {
+  const bytes = Buffer.from(sampleBytes("coff/hello.exe"));
+  const key = bytes.indexOf("ProductName", 0, "utf16le");
+  // Whoever steps by this length takes the value for the next block, of length zero.
+  bytes.writeUInt16LE(0, key - 4);
+  const value = bytes.indexOf("hello", key, "utf16le");
+  const emptied = Buffer.from(bytes).fill(0, value, value + 10);
+  const space = workspace({ "a.exe": bytes, "b.exe": emptied });
+  space.objcomment("add", "a.exe", "b.exe", "--app-version", "2.0");
+  expect(listed(space.path("a.exe"))).toEqual(
+    expect.arrayContaining(["other ProductName=hello", "other FileVersion=2.0"]),
+  );
+  expect(listed(space.path("b.exe"))).toContain("other FileVersion=2.0");
+});

@@ -9,7 +9,7 @@ import { versionNumbers, versionStrings, type AppVersion } from "../../records/v
 import type { Change } from "../change.js";
 import type { PeImage } from "./layout.js";
 import { listResources, RT_VERSION } from "./resources.js";
-import { versionFields, type VersionField } from "./version-info.js";
+import { squareLengths, versionFields, type VersionField } from "./version-info.js";
 
 const US_ENGLISH = { lang: 0x409, codepage: 1200 };
 const VS_VERSION_INFO = 1;
@@ -30,8 +30,7 @@ function fixedVersion(version: string, change: Change): Partial<Resource.Version
   return { fileVersionMS: high, fileVersionLS: low, productVersionMS: high, productVersionLS: low };
 }
 
-const fieldsOf = (bin: ArrayBuffer, strict = false): VersionField[] =>
-  versionFields(Source.of(new Uint8Array(bin)), 0, bin.byteLength, strict);
+const fieldsOf = (bin: ArrayBuffer): VersionField[] => versionFields(Source.of(new Uint8Array(bin)), 0, bin.byteLength);
 
 /** The strings of one language, as our reader sees them. */
 function stringsOf(fields: VersionField[], { lang, codepage }: Resource.VersionTranslation): Record<string, string> {
@@ -43,7 +42,8 @@ function stamp(entry: Type.ResourceEntry, app: AppVersion, change: Change): void
   let fields: VersionField[];
   let info: Resource.VersionInfo;
   try {
-    fields = fieldsOf(entry.bin, true);
+    fields = fieldsOf(entry.bin);
+    squareLengths(Buffer.from(entry.bin));
     [info] = Resource.VersionInfo.fromEntries([entry]) as [Resource.VersionInfo];
   } catch (error) {
     throw refused(`its version resource cannot be parsed: ${(error as Error).message}`);
@@ -53,7 +53,6 @@ function stamp(entry: Type.ResourceEntry, app: AppVersion, change: Change): void
   const [first = existing ?? US_ENGLISH] = info.getAvailableLanguages();
   const borrowed = existing && Object.keys(stringsOf(fields, first)).length === 0 ? stringsOf(fields, existing) : {};
   info.setStringValues(first, borrowed);
-  // resedit skips a string whose type says binary, which some resource compilers write, so each is set again.
   const tables = info
     .getAllLanguagesForStringValues()
     .map((language) => ({ language, strings: { ...stringsOf(fields, language), ...versionStrings(app) } }));
