@@ -49,7 +49,7 @@ export function audit(inputs: readonly Input[], options: AuditOptions = {}): Aud
       // Only inputs can overlap: one walk never gives a path twice.
       if (inputs.length > 1 && seen.size === seen.add(resolve(listed.path)).size) continue;
       options.onProgress?.(listed.path, inventory.entries.length + skipped);
-      const entry = listed.special ? undefined : inventory.addInput(listed);
+      const entry = inventory.addInput(listed);
       if (!entry) skipped++;
       if (!listed.special) resolver.offer(listed, entry);
     }

@@ -3,6 +3,7 @@ import { locate, placeName, usage } from "../bytes/errors.js";
 import { parseKinds, type InspectOptions } from "../files/inspect.js";
 import { reportsOf } from "../files/reports.js";
 import { wanted, type Wanted } from "../records/collector.js";
+import { LEADS_OUT } from "../files/walk.js";
 import type { Input, RecordKind } from "../records/model.js";
 import { compareRecords, pairUp, type RecordChange, type Side } from "./diff-records.js";
 import { baseName } from "./names.js";
@@ -86,6 +87,7 @@ const FILE_KEYS = [
 ];
 
 function read(listed: Listed, kinds: Wanted | undefined, problems: string[]): Contents {
+  if (listed.leadsOut) problems.push(`${listed.path}: ${LEADS_OUT}`);
   if (listed.special) return ABSENT;
   try {
     return withListed(listed, ({ source, format }) => {

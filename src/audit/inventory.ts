@@ -4,6 +4,7 @@ import { locate, ObjcommentError } from "../bytes/errors.js";
 import type { Source } from "../bytes/source.js";
 import { reportsOf } from "../files/reports.js";
 import { BYTES_PATH } from "../files/open.js";
+import { LEADS_OUT } from "../files/walk.js";
 import { detectFormat, isPlainData } from "../formats/detect.js";
 import { isLibrary, membersOf } from "../formats/read.js";
 import { wanted } from "../records/collector.js";
@@ -51,6 +52,8 @@ export class Inventory {
 
   /** Undefined for a file in a folder that is no binary. */
   addInput(listed: Listed): Entry | undefined {
+    if (listed.leadsOut) return this.unread(listed, true, new ObjcommentError("opaque", LEADS_OUT), true);
+    if (listed.special) return undefined;
     return this.guarded(listed, true, (opened) => {
       if (opened.format !== "unknown" || listed.root === undefined) return this.read(listed, opened, true);
       const doubt = whySuspect(listed.path, opened.source);

@@ -17,6 +17,8 @@ export interface Listed {
   error?: ObjcommentError;
   /** A FIFO, a device, a dangling link or a link to a folder. */
   special?: boolean;
+  /** That folder is outside the tree. */
+  leadsOut?: boolean | undefined;
 }
 
 export interface Opened {
@@ -35,9 +37,9 @@ export function listInput(input: Input): Iterable<Listed> {
 }
 
 function* listFolder(root: string): Generator<Listed> {
-  for (const { path, regular, error } of walk(root)) {
+  for (const { path, regular, leadsOut, error } of walk(root)) {
     const listed = { path: showPath(path), from: path, root };
-    yield error ? { ...listed, error: locate(error, {}) } : regular ? listed : { ...listed, special: true };
+    yield error ? { ...listed, error: locate(error, {}) } : regular ? listed : { ...listed, special: true, leadsOut };
   }
 }
 

@@ -1,6 +1,6 @@
 // What the commands share: argument parsing, and the mapping from errors to exit statuses.
-import { Command, CommanderError } from "commander";
-import { ObjcommentError } from "../bytes/errors.js";
+import { Command, CommanderError, type Option } from "commander";
+import { ObjcommentError, usage } from "../bytes/errors.js";
 import { printable } from "../bytes/text.js";
 import { flush, lastWord, message, print, printError } from "./output.js";
 
@@ -48,6 +48,21 @@ export function report(error: unknown): number {
   return error.code === "rejected" ? NO : FAILED;
 }
 
+/** An empty, unquoted `$VERSION` would otherwise make the next flag the version. */
+function checkValues(command: Command, args: string[]): void {
+  const optionOf = (arg: string | undefined): Option | undefined =>
+    command.options.find(({ short, long }) => arg !== undefined && (arg === short || arg.split("=", 1)[0] === long));
+  for (let index = 0; index < args.length && args[index] !== "--"; index++) {
+    const flag = args[index] as string;
+    const option = flag.startsWith("-") && !flag.includes("=") ? optionOf(flag) : undefined;
+    if (!option?.required) continue;
+    const value = args[++index];
+    if (!optionOf(value)) continue;
+    const joined = option.long ? `${option.long}=${value}` : flag + value;
+    throw usage(`${flag} needs a value, but the option ${value} follows it; if that is the value, write ${joined}`);
+  }
+}
+
 /** Parses `args`, runs `job` and returns the exit status. No error leaves as a stack trace. */
 export async function runCommand(
   command: Command,
@@ -57,6 +72,7 @@ export async function runCommand(
   try {
     let status: number;
     try {
+      checkValues(command, args);
       command.parse(args, { from: "user" });
       status = await job();
     } catch (error) {

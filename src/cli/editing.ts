@@ -15,6 +15,10 @@ export function defineEditFlags(command: Command): Command {
     .option("-o, --output <file>", "write here, and leave the input as it is");
 }
 
+export function checkOutput(output: string | undefined): void {
+  if (output === "-") throw usage("-o takes a file, not standard output; for a file called -, write ./-");
+}
+
 /** Runs `job` so that an interrupt takes effect after it, when no temporary file is left. */
 export async function uninterrupted<T>(job: () => T): Promise<T> {
   let caught: NodeJS.Signals | undefined;
@@ -40,6 +44,7 @@ export async function editEach(
   edit: (path: string) => EditResult,
   unchanged?: string,
 ): Promise<number> {
+  checkOutput(output);
   if (output !== undefined && paths.length > 1) throw usage("-o takes one input file");
   let status = DONE;
   for (const path of paths) {

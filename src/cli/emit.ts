@@ -1,7 +1,7 @@
 import { usage } from "../bytes/errors.js";
 import { emit, type EmitOptions } from "../files/emit.js";
 import { defineCommand, DONE, runCommand } from "./command.js";
-import { uninterrupted } from "./editing.js";
+import { checkOutput, uninterrupted } from "./editing.js";
 import { message } from "./output.js";
 import { defineRecordFlags } from "./records.js";
 
@@ -19,6 +19,7 @@ export function main(args: string[]): Promise<number> {
 
   return runCommand(command, args, async () => {
     const { from, ...options } = command.opts<EmitOptions & { from?: string; timestamp?: boolean }>();
+    checkOutput(options.output);
     const list = records();
     if ((options.target === undefined) === (options.like === undefined))
       throw usage("emit needs one of --target and --like");

@@ -5,7 +5,7 @@ import { spellOption } from "../directives/tokenizer.js";
 import type { NewRecord } from "../records/model.js";
 import { formatDiagnostic, type Diagnostic } from "../source/diagnostics.js";
 import { findPragmas, type PragmaOptions } from "../source/pragmas.js";
-import { printError } from "./output.js";
+import { message, printError } from "./output.js";
 
 /** Prints diagnostics as compilers do. Returns the error to end with, if any of them is one. */
 export function printDiagnostics(path: string, diagnostics: readonly Diagnostic[]): ObjcommentError | undefined {
@@ -24,5 +24,6 @@ export function recordsFromSource(
   const { pragmas, diagnostics } = findPragmas(path, options);
   const failure = printDiagnostics(path, diagnostics);
   if (failure) throw failure;
+  if (pragmas.length === 0) message(`${path}: note: it has no #pragma comment, with the macros as given`);
   return pragmas.map(({ kind, text }) => ({ kind, text: kind === "linker" ? spellOption(text) : text }));
 }

@@ -1,10 +1,10 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { at, placeName, usage } from "../bytes/errors.js";
 import { count, decodeTextFile, hasUtf8Bom, safeJson, utf16Order } from "../bytes/text.js";
-import { inspectPaths, parseKinds } from "../files/inspect.js";
+import { inspectPaths, parseKinds, type InspectPathsOptions } from "../files/inspect.js";
 import { ownProblem } from "../files/reports.js";
 import type { FilePath } from "../files/open.js";
-import { narrowPath } from "../files/walk.js";
+import { LEADS_OUT, narrowPath } from "../files/walk.js";
 import { RECORD_KINDS, type FileReport } from "../records/model.js";
 import { commaList, defineCommand, DONE, FAILED, runCommand } from "./command.js";
 import { FileListing } from "./inspect-text.js";
@@ -64,7 +64,12 @@ export function main(args: string[]): Promise<number> {
 
     let [status, skipped, files, reports] = [DONE, 0, 0, 0];
     let listing: FileListing | undefined;
-    for (const report of inspectPaths(paths(), { kinds: kind && parseKinds(kind), onSkip: () => skipped++ })) {
+    const options: InspectPathsOptions = {
+      kinds: kind && parseKinds(kind),
+      onSkip: () => skipped++,
+      onFolderLink: (path) => message(`${path}: ${LEADS_OUT}`),
+    };
+    for (const report of inspectPaths(paths(), options)) {
       if (++reports === LONG_SCAN) tuneForLongScan();
       if (json) {
         printJson(report);
@@ -82,6 +87,10 @@ export function main(args: string[]): Promise<number> {
       if (problem !== undefined) message(`${placeName(report.path, report.member)}: ${problem}`);
     }
     listing?.print();
+    const [word = ""] = command.args;
+    if (status === FAILED && command.args.length > 1 && /^[a-z]+$/.test(word) && !existsSync(word)) {
+      message(`if '${word}' is meant as a command: it must come first, and 'objcomment --help' lists them`);
+    }
     if (skipped > 0)
       message(`passed over ${count(skipped, "file that is not a binary", "files that are not binaries")}`);
     return status;

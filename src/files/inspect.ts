@@ -18,6 +18,8 @@ export interface InspectOptions {
 export interface InspectPathsOptions extends InspectOptions {
   /** Called for each file in a folder that is passed over because it is no binary. */
   onSkip?: ((path: string) => void) | undefined;
+  /** Called instead for a link to a folder outside the tree, which is not followed. */
+  onFolderLink?: ((path: string) => void) | undefined;
 }
 
 type Kinds = Wanted | undefined;
@@ -63,11 +65,11 @@ export function* inspectPaths(
       yield* reports;
       continue;
     }
-    for (const { path, regular, error } of walk(name)) {
+    for (const { path, regular, leadsOut, error } of walk(name)) {
       const found = regular ? readPath(path, kinds, scratch, options) : undefined;
       if (error) yield failure(showPath(path), null, error);
       else if (found && found !== FOLDER) yield* found;
-      else options.onSkip?.(showPath(path));
+      else ((leadsOut && options.onFolderLink) || options.onSkip)?.(showPath(path));
     }
   }
 }

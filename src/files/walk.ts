@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { readdirSync, statSync, type Dirent } from "node:fs";
+import { readdirSync, realpathSync, statSync, type Dirent } from "node:fs";
 import { sep } from "node:path";
 import { decodeText } from "../bytes/text.js";
 import type { FilePath } from "./open.js";
@@ -9,6 +9,8 @@ export interface TreeEntry {
   path: FilePath;
   /** False for a FIFO, a device, a dangling link, or a link to a folder. */
   regular: boolean;
+  /** It is a link to a folder outside the tree, whose files are therefore missed. */
+  leadsOut?: boolean;
   error?: unknown;
 }
 
@@ -33,6 +35,15 @@ function children(folder: FilePath): [FilePath, Dirent][] {
     });
 }
 
+function linkEntry(root: FilePath, path: FilePath): TreeEntry {
+  const stats = statSync(path);
+  if (!stats.isDirectory()) return { path, regular: stats.isFile() };
+  const [tree, target] = [root, path].map((each) => realpathSync.native(each, "latin1").replace(/[\\/]?$/, sep));
+  return { path, regular: false, leadsOut: !target?.startsWith(tree as string) };
+}
+
+export const LEADS_OUT = "is a link to a folder outside the tree, and was not followed; name it to have it read";
+
 /** The files under a folder, in name order. Links to files are followed; links to folders are not, so no loop is. */
 export function* walk(root: FilePath): Generator<TreeEntry> {
   const pending: [FilePath, Dirent | undefined][] = [[root, undefined]];
@@ -41,7 +52,7 @@ export function* walk(root: FilePath): Generator<TreeEntry> {
     let found: TreeEntry | undefined;
     try {
       if (!entry || entry.isDirectory()) for (const child of children(path).reverse()) pending.push(child);
-      else found = { path, regular: entry.isSymbolicLink() ? statSync(path).isFile() : entry.isFile() };
+      else found = entry.isSymbolicLink() ? linkEntry(root, path) : { path, regular: entry.isFile() };
     } catch (error) {
       const dangling =
         entry?.isSymbolicLink() && ["ENOENT", "ELOOP", "ENOTDIR"].includes((error as { code: string }).code);

@@ -123,8 +123,11 @@ export function editFile(source: Source, format: Format, request: Request): Edit
     if (!writer.holdsVersion) throw refused("a version goes in the linked program; for an object, use --exestr");
     const earlier = appVersions(records);
     const { name = earlier[0]?.name, version = earlier[0]?.version } = request.app;
-    wanted.push({ kind: "exestr", text: stampText({ name, version }), loaded: request.loaded ?? false });
     earlierStamps = earlier.map(stampText);
+    const wasLoaded = records.some(
+      ({ kind, text, loaded }) => kind === "exestr" && loaded && earlierStamps.includes(text),
+    );
+    wanted.push({ kind: "exestr", text: stampText({ name, version }), loaded: request.loaded || wasLoaded });
   }
   const doomed = records.filter((record) => {
     const stamp = record.kind === "exestr" && earlierStamps.includes(record.text);

@@ -94,12 +94,19 @@ export class Collector {
     size: number,
     loaded: boolean,
     unmarked: (text: string) => RecordKind,
-    type?: string,
   ): void {
     const bytes = this.read(offset, size, `section ${container}`);
     for (const { text, end, kind } of sectionStrings(bytes)) {
       const content = bytes.subarray(text, end);
-      this.add(kind ?? unmarked(content.toString("latin1")), container, offset + text, content, { loaded, type });
+      this.add(kind ?? unmarked(content.toString("latin1")), container, offset + text, content, { loaded });
+    }
+  }
+
+  /** Adds each string of a section in which all are of one kind. */
+  addList(kind: RecordKind, container: string, offset: number, size: number, details: RecordDetails): void {
+    const bytes = this.read(offset, size, `section ${container}`);
+    for (const { start, end } of sectionStrings(bytes, false)) {
+      this.add(kind, container, offset + start, bytes.subarray(start, end), details);
     }
   }
 

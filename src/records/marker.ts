@@ -32,12 +32,13 @@ export interface SectionString {
   kind: TextKind | undefined;
 }
 
-export function* sectionStrings(bytes: Buffer): Generator<SectionString> {
+/** Without `marked`, as in a list of libraries, bytes that look like a marker are part of the string. */
+export function* sectionStrings(bytes: Buffer, marked = true): Generator<SectionString> {
   for (let start = 0; start < bytes.length; start++) {
     if (bytes[start] === 0) continue;
     const nul = bytes.indexOf(0, start);
     const end = nul < 0 ? bytes.length : nul;
-    const kind = markedKind(bytes, start);
+    const kind = marked ? markedKind(bytes, start) : undefined;
     yield { start, text: kind ? start + MARKER_SIZE : start, end, kind };
     start = end;
   }

@@ -127,3 +127,34 @@ test("with several files, each is reported, and a failure stops no other", () =>
   });
   expect(space.cli("add", "a", "c", "--user", "u", "-o", "d").status).toBe(2);
 });
+
+test("a new version stays loaded if the last one was", () => {
+  const { bytes } = add(sampleBytes("elf/hello"), [], { appVersion: "2", loaded: true });
+  const [{ records }] = inspect(add(bytes, [], { appVersion: "3" }).bytes);
+  expect(records.filter(({ text }) => text.startsWith("@(#)hello "))).toMatchObject([
+    { text: "@(#)hello 3", loaded: true },
+  ]);
+});
+
+test("a forgotten value does not take the next flag, and -o is never standard output", () => {
+  const space = workspace({ a: sampleBytes("elf/hello") });
+  expect(space.cli("add", "a", "--app-version", "--date")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("--app-version needs a value"),
+  });
+  expect(space.cli("add", "a", "--date", "-o", "-")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("standard output"),
+  });
+  expect(space.read("a")).toEqual(sampleBytes("elf/hello"));
+  space.objcomment("add", "a", "--exestr=--date", "--user", "--other");
+  expect(listed(space.path("a"))).toEqual(expect.arrayContaining(["exestr --date", "user --other"]));
+});
+
+test("a library whose name looks like a marked record is a library, and can be removed", () => {
+  const { bytes } = add(sampleBytes("elf/hello.o"), [record("lib", "..name")], { replace: true });
+  const object = Buffer.from(bytes);
+  object.write("\x1e\x15", object.indexOf("..name"));
+  expect(listed(object, "lib")).toEqual(["lib \x1e\x15name"]);
+  expect(listed(remove(object, { kinds: ["lib"] }).bytes, "lib")).toEqual([]);
+});

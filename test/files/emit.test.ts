@@ -123,3 +123,9 @@ test("emit takes after a library's first object, and refuses what it cannot know
   }
   expect(() => space.read("v.o")).toThrow();
 });
+
+test("emit never replaces the object that it takes after", () => {
+  const space = workspace({ "a.o": sampleBytes("elf/hello.o") });
+  expect(space.cli("emit", "--like", "a.o", "--date", "-o", "./a.o").status).toBe(2);
+  expect(space.read("a.o")).toEqual(sampleBytes("elf/hello.o"));
+});

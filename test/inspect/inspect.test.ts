@@ -193,3 +193,12 @@ needs("mkfifo")("a FIFO is refused without waiting for a writer", () => {
   space.run("mkfifo", "pipe");
   expect(space.cli("pipe")).toMatchObject({ status: 2, stderr: "objcomment: pipe: not a regular file\n" });
 });
+
+test("a link to a folder outside the tree is named by inspect, audit and diff", () => {
+  const space = workspace({ "tree/a.o": sampleBytes("elf/hello.o"), "tree-2/b.o": sampleBytes("elf/hello.o") });
+  symlinkSync("../tree-2", space.path("tree/current"));
+  const said = expect.stringMatching(/tree\/current\W+is a link to a folder outside the tree/);
+  expect(space.cli("inspect", "tree")).toMatchObject({ status: 0, stderr: said });
+  expect(space.cli("audit", "tree")).toMatchObject({ status: 0, stdout: said });
+  expect(space.cli("diff", "tree", "tree")).toMatchObject({ status: 2, stderr: said });
+});

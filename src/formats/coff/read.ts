@@ -115,12 +115,12 @@ function readSection(found: Collector, file: CoffFile, index: number, seen: Seen
     found.addStrings(name, offset, size, isLoaded(file.field(index, SECTION.Characteristics)), () => unmarked);
   } else if (name === ".rdata$zzz" && found.wants("other")) {
     // MinGW GCC's #ident: plain read-only data, which no edit touches.
-    found.addStrings(name, offset, size, true, () => "other", "ident");
+    found.addList("other", name, offset, size, { loaded: true, type: "ident" });
   } else if (name === ".idata$2") {
     seen.importDescriptor = true;
   } else if (name === ".idata$6" ? seen.importDescriptor : name === ".idata$7" && file.relocationCount(index) === 0) {
     // The DLL of a long import library: after the descriptor in Microsoft's, in the tail member of GNU's.
-    if (found.wants("import")) found.addStrings(name, offset, size, true, () => "import");
+    if (found.wants("import")) found.addList("import", name, offset, size, { loaded: true });
   }
 }
 

@@ -112,8 +112,10 @@ function readSection(found: Collector, file: ElfFile, table: SectionTable, index
     readNeeded(found, dynamicEntries(file, offset, size), strings);
   } else if (type === SHT.LLVM_LINKER_OPTIONS) {
     readLinkerOptions(found, name, offset, found.read(offset, size, `section ${name}`));
+  } else if (type === SHT.LLVM_DEPENDENT_LIBRARIES) {
+    found.addList("lib", name, offset, size, { loaded });
   } else {
-    found.addStrings(name, offset, size, loaded, type === SHT.LLVM_DEPENDENT_LIBRARIES ? () => "lib" : unmarkedKind);
+    found.addStrings(name, offset, size, loaded, unmarkedKind);
   }
 }
 
