@@ -1,7 +1,7 @@
 // Edits of one file take turns. Each puts its temporary file in a folder beside the target, and goes ahead only
 // if it is alone there. The rename that finishes an edit is thus also what lets the next one start, and what a
 // killed edit leaves behind names its process, so the next can clear it away.
-import { closeSync, mkdirSync, openSync, readdirSync, rmdirSync, rmSync } from "node:fs";
+import { closeSync, mkdirSync, openSync, readdirSync, rmdirSync, rmSync, unlinkSync } from "node:fs";
 import { hostname } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { ObjcommentError, systemCode } from "../bytes/errors.js";
@@ -42,7 +42,7 @@ export function takeTurn(target: string, mode: number): Turn {
   const name = `${process.pid}.${Math.random().toString(36).slice(2)}.${host}`;
   const path = join(folder, name);
   const release = (): void => {
-    rmSync(path, { force: true });
+    ignoring(["ENOENT"], () => unlinkSync(path));
     ignoring(["ENOTEMPTY", "EEXIST", "ENOENT"], () => rmdirSync(folder));
   };
 

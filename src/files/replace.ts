@@ -5,13 +5,11 @@ import {
   fchmodSync,
   fchownSync,
   fstatSync,
-  fsyncSync,
   lstatSync,
   readlinkSync,
   realpathSync,
   renameSync,
   statSync,
-  writeSync,
   type Stats,
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
@@ -19,6 +17,7 @@ import { at, locate, ObjcommentError, systemCode } from "../bytes/errors.js";
 import { newScratch } from "../bytes/file-store.js";
 import { Plan } from "../bytes/plan.js";
 import { Source } from "../bytes/source.js";
+import { writeAndFlush } from "./flush.js";
 import { takeTurn } from "./lock.js";
 
 export interface Replacement {
@@ -93,13 +92,11 @@ function replaceFile(path: string, { plan, input, inPlace, check, note }: Replac
       if (isStale()) return false;
       if (input && inPlace) keepOwnerAndMode(turn.fd, input, note);
       else if (input) fchmodSync(turn.fd, input.mode & 0o777);
-      for (const chunk of plan.chunks()) {
-        for (let done = 0; done < chunk.length;) done += writeSync(turn.fd, chunk, done);
-      }
-      // Writing clears these.
-      if (input && inPlace && input.mode & SET_ID_BITS) fchmodSync(turn.fd, input.mode & 0o7777);
-      check?.(Source.ofUnmeasured(turn.fd, () => plan.size, newScratch()));
-      fsyncSync(turn.fd);
+      writeAndFlush(turn, plan, () => {
+        // Writing clears these.
+        if (input && inPlace && input.mode & SET_ID_BITS) fchmodSync(turn.fd, input.mode & 0o7777);
+        check?.(Source.ofUnmeasured(turn.fd, () => plan.size, newScratch()));
+      });
     } finally {
       closeSync(turn.fd);
     }

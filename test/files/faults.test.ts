@@ -90,6 +90,15 @@ test("a read-only folder is an error, unless there is nothing to change", () => 
 
 const LARGE = coffObject([[".data", Buffer.alloc(48 << 20, "data"), 0xc0000040]]);
 
+test("a file large enough to be flushed as it is written comes out whole, and is not left open", () => {
+  const space = workspace({ a: LARGE });
+  const openFiles = () => readdirSync("/dev/fd").length;
+  const before = openFiles();
+  add(space.path("a"), USER);
+  expect(openFiles()).toBe(before);
+  expect(space.read("a").equals(add(LARGE, USER).bytes)).toBe(true);
+});
+
 test("killed at any moment, the file is the old one or the new one, and the next edit clears up", async () => {
   const edited = add(LARGE, USER).bytes;
   const space = workspace();
