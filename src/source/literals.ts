@@ -12,7 +12,7 @@ const SIMPLE_ESCAPES = new Map(
   Object.entries({ a: "\x07", b: "\b", e: "\x1b", E: "\x1b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" }),
 );
 const ESCAPE =
-  /\\(?:([0-7]{1,3})|o\{([0-7]+)\}|x(\p{AHex}+)|x\{(\p{AHex}+)\}|(u\p{AHex}{4}|U\p{AHex}{8}|u\{\p{AHex}+\})|(.))/gsu;
+  /\\(?:([0-7]{1,3})|o\{([0-7]+)\}|x([\da-fA-F]+)|x\{([\da-fA-F]+)\}|(u[\da-fA-F]{4}|U[\da-fA-F]{8}|u\{[\da-fA-F]+\})|(.))/gsu;
 
 /** The pieces of one literal: text, or the number of an octal or hexadecimal escape. */
 function* pieces(literal: string, report: Report): Generator<string | number> {

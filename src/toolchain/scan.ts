@@ -112,12 +112,14 @@ async function hideFromClang(driver: Driver, scan: Scan, seen: Preprocessed, out
   const refused = seen.pragmas.filter((pragma) => !suitsClang(pragma, utf8));
   if (!refused[0]) return seen.pragmas;
 
-  const files = new Map(
-    Array.from(seen.files(), (path) => {
+  const files = new Map<string, { bytes: Buffer; sites: Site[] }>();
+  const search = (paths: Iterable<string>): void => {
+    for (const path of paths) {
+      if (files.has(path)) continue;
       const bytes = (path === STDIN && driver.stdin) || readIfFile(path);
-      return [path, { bytes, sites: findSites(bytes) }];
-    }),
-  );
+      files.set(path, { bytes, sites: findSites(bytes) });
+    }
+  };
   const refusedKinds = new Set(refused.map(kindOf));
   // clang keeps the pragmas that it acts on, since nothing else can write them into bitcode or assembly.
   const kept = (kind: string): boolean => isDirective(kind) && !refusedKinds.has(kind);
@@ -131,6 +133,10 @@ async function hideFromClang(driver: Driver, scan: Scan, seen: Preprocessed, out
   };
   const siteOf = ({ place }: SeenPragma): Site | undefined =>
     files.get(place.path)?.sites.find(({ line }) => line === place.line);
+  // Most pragmas are where the compiler says they are, and then the other headers need not be read.
+  const included = seen.files();
+  search(seen.pragmas.map(({ place }) => place.path).filter((path) => included.has(path)));
+  if (!seen.pragmas.every(siteOf)) search(included);
   if (refused.every(siteOf)) {
     hide(() => false);
     return seen.pragmas.filter((pragma) => !siteOf(pragma) || kept((siteOf(pragma) as Site).kind));

@@ -241,6 +241,17 @@ describe("the compiler's end", () => {
     expect(await once(child, "exit")).toEqual([9, null]);
   });
 
+  needs("sh", "gcc")("an object that it leaves damaged is named, and removed", () => {
+    const space = project({
+      cutting: '#!/bin/sh\ngcc "$@" && if [ -f a.o ]; then truncate -s 100 a.o; fi\n',
+      "a.c": `${COPYRIGHT}int a;\n`,
+    });
+    chmodSync(space.path("cutting"), 0o755);
+    const { status, stderr } = space.launch([space.path("cutting"), "-c", "a.c"]);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/^objcomment: a\.o: section table at 0x/)]);
+    expect(existsSync(space.path("a.o"))).toBe(false);
+  });
+
   test("one that is missing gives 127, and none a usage error", () => {
     const space = project();
     const missing = { status: 127, stderr: "objcomment: no-such-cc: command not found\n" };
