@@ -80,7 +80,7 @@ export class Plan {
 
   /** The result, in order. Each chunk is valid until the next. */
   *chunks(): Generator<Buffer> {
-    const chunk = Buffer.allocUnsafe(Math.min(this.size, 1 << 20));
+    const chunk = Buffer.allocUnsafe(Math.min(this.size, 1 << 19));
     for (let offset = 0; offset < this.size; offset += chunk.length) {
       const length = Math.min(chunk.length, this.size - offset);
       this.fill(chunk, 0, offset, length);

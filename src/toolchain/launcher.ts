@@ -104,7 +104,11 @@ async function compile(
     started ?? driver.run(args === invocation.args && options.length === 0 ? invocation.given : wordsOf(args, options));
   if (asking.length === 0) return running;
   // The object writers are slow to load, so that is done only when needed, and while the compiler works.
-  const [exit, { storeRecords, warnNotCarried }] = await Promise.all([running, import("./store.js")]);
+  const loading = import("./store.js").then((store) => {
+    store.warmUp(asking[0] as Scan);
+    return store;
+  });
+  const [exit, { storeRecords, warnNotCarried }] = await Promise.all([running, loading]);
   if (exit.status !== 0) return exit;
 
   for (const scan of asking) {

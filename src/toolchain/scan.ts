@@ -24,6 +24,8 @@ export interface Scan {
   /** Options to add, and files to show clang in place of the originals. */
   options: string[];
   copies: Map<string, Buffer>;
+  /** The compiler writes ELF. Known only if there are pragmas. */
+  isElf?: boolean;
   /** There is an error, which has been reported. */
   failed: boolean;
   /** Why the source could not be preprocessed. Compiling it should then fail too, and say so better. */
@@ -82,7 +84,7 @@ export async function scanSource(driver: Driver, source: Argument, ready?: (opti
   if (scan.failed) return scan;
 
   if (seen.pragmas.some(({ foreign }) => foreign)) scan.options.push("-D__pragma(...)=_Pragma(#__VA_ARGS__)");
-  const isElf = Boolean(seen.macro("__ELF__"));
+  const isElf = (scan.isElf = Boolean(seen.macro("__ELF__")));
   const microsoft = seen.macro("_MSC_EXTENSIONS") || hasOption(driver.invocation, /^-fms-extensions$/);
   if (!seen.macro("__clang__") || !(isElf || microsoft)) {
     scan.options.push(QUIET);

@@ -2,6 +2,7 @@
 import { ObjcommentError } from "../bytes/errors.js";
 import { spellOption } from "../directives/tokenizer.js";
 import { add } from "../files/edit.js";
+import { emit } from "../files/emit.js";
 import { inspect } from "../files/inspect.js";
 import { recordKey } from "../formats/additions.js";
 import type { CommentRecord, FileReport, NewRecord } from "../records/model.js";
@@ -69,6 +70,15 @@ export function storeRecords(driver: Driver, object: string, scan: Scan): FileRe
     driver.diagnose({ ...(records[0] as PlacedRecord).place, severity: "note", message: note });
   }
   return report;
+}
+
+/** Code runs several times slower the first time, so the writer does that run on an empty object as the compiler works. */
+export function warmUp({ records, isElf }: Scan): void {
+  try {
+    emit(records.map(spelled), { target: isElf ? "x86_64-linux-gnu" : "x86_64-w64-mingw32", skipUnsupported: true });
+  } catch {
+    // If it matters, the real object gives the same error.
+  }
 }
 
 function readObject(path: string): FileReport | undefined {
