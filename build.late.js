@@ -35,8 +35,7 @@ export const launcherParts = {
   name: "launcher-parts",
   setup(plugin) {
     plugin.onResolve({ filter: /^\..*\.js$/ }, ({ path, kind, importer }) => {
-      const isErrors = basename(path) === "errors.js" && kind === "import-statement";
-      const isPart = (isErrors || kind === "dynamic-import") && importer.endsWith(".ts");
+      const isPart = (basename(path) === "errors.js" || kind === "dynamic-import") && importer.endsWith(".ts");
       return isPart ? { path: `./${basename(path, ".js")}.cjs`, external: true } : undefined;
     });
   },

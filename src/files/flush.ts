@@ -1,6 +1,6 @@
 // A disk takes about as long to flush a large file as we take to write it, so it is started early, on Node's thread
 // pool, and the flush that counts finds little left to do.
-import { closeSync, fdatasync, fsyncSync, openSync, writeSync } from "node:fs";
+import { closeSync, fdatasync, fsyncSync, openSync, writeFileSync } from "node:fs";
 import type { Plan } from "../bytes/plan.js";
 import type { Turn } from "./lock.js";
 
@@ -24,7 +24,7 @@ export function writeAndFlush({ fd, path }: Turn, plan: Plan, check: () => void)
   try {
     let [written, step] = [0, 1];
     for (const chunk of plan.chunks()) {
-      for (let done = 0; done < chunk.length;) done += writeSync(fd, chunk, done);
+      writeFileSync(fd, chunk);
       written += chunk.length;
       if (early === undefined || step === STEPS || written < (plan.size * step) / STEPS) continue;
       step++;

@@ -1,7 +1,7 @@
 // Edits of one file take turns. Each puts its temporary file in a folder beside the target, and goes ahead only
 // if it is alone there. The rename that finishes an edit is thus also what lets the next one start, and what a
 // killed edit leaves behind names its process, so the next can clear it away.
-import { closeSync, mkdirSync, openSync, readdirSync, rmdirSync, rmSync, unlinkSync } from "node:fs";
+import { closeSync, mkdirSync, openSync, readdirSync, rmdirSync, unlinkSync } from "node:fs";
 import { hostname } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { ObjcommentError, systemCode } from "../bytes/errors.js";
@@ -36,13 +36,15 @@ function ignoring(codes: string[], job: () => void): void {
   }
 }
 
+const remove = (path: string): void => ignoring(["ENOENT"], () => unlinkSync(path));
+
 export function takeTurn(target: string, mode: number): Turn {
   const folder = join(dirname(target), `.${[...basename(target)].slice(0, 48).join("")}.objcomment`);
   const host = hostname().replace(/[^\w-]/g, "_");
   const name = `${process.pid}.${Math.random().toString(36).slice(2)}.${host}`;
   const path = join(folder, name);
   const release = (): void => {
-    ignoring(["ENOENT"], () => unlinkSync(path));
+    remove(path);
     ignoring(["ENOTEMPTY", "EEXIST", "ENOENT"], () => rmdirSync(folder));
   };
 
@@ -53,7 +55,7 @@ export function takeTurn(target: string, mode: number): Turn {
       fd = openSync(path, "wx+", mode);
       const others = readdirSync(folder).filter((other) => other !== name);
       const abandoned = others.filter((other) => isAbandoned(other, host));
-      for (const other of abandoned) rmSync(join(folder, other), { force: true });
+      for (const other of abandoned) remove(join(folder, other));
       if (abandoned.length === others.length) return { fd, path, release };
     } catch (error) {
       // Another edit may have finished, and removed the folder, since we made sure of it.

@@ -15,6 +15,7 @@ function checkText(what: string, text: unknown): string {
     throw new ObjcommentError("limit", `${what} has ${size} bytes of text, over the limit of ${LIMITS.textBytes}`);
   }
   if (text.includes("\0")) throw usage(`${what} cannot hold a NUL`);
+  // With the u flag, a whole pair is one character and does not match.
   if (/[\ud800-\udfff]/u.test(text)) throw usage(`${what} holds half a surrogate pair, which UTF-8 cannot store`);
   return text;
 }

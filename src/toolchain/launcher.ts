@@ -105,7 +105,7 @@ async function compile(
   if (asking.length === 0) return running;
   // The object writers are slow to load, so that is done only when needed, and while the compiler works.
   const loading = import("./store.js").then((store) => {
-    store.warmUp(asking[0] as Scan);
+    if (invocation.mode === "object") store.warmUp(asking[0] as Scan);
     return store;
   });
   const [exit, { storeRecords, warnNotCarried }] = await Promise.all([running, loading]);

@@ -84,7 +84,8 @@ export async function scanSource(driver: Driver, source: Argument, ready?: (opti
   if (scan.failed) return scan;
 
   if (seen.pragmas.some(({ foreign }) => foreign)) scan.options.push("-D__pragma(...)=_Pragma(#__VA_ARGS__)");
-  const isElf = (scan.isElf = Boolean(seen.macro("__ELF__")));
+  const isElf = Boolean(seen.macro("__ELF__"));
+  scan.isElf = isElf;
   const microsoft = seen.macro("_MSC_EXTENSIONS") || hasOption(driver.invocation, /^-fms-extensions$/);
   if (!seen.macro("__clang__") || !(isElf || microsoft)) {
     scan.options.push(QUIET);
