@@ -16,6 +16,8 @@ import { interpretComment, type Meaning } from "./rules.js";
 
 export interface SeenPragma extends Meaning {
   place: SourcePlace;
+  /** The file that was being read, whatever `#line` calls it. */
+  file: string;
   /** After the word `comment`, expanded. */
   tokens: Token[];
   /** It is spelled `__pragma(…)`, and the compiler does not know that word. */
@@ -210,7 +212,8 @@ class Replay implements Preprocessed {
     const clang = this.valueOf("__clang_version__");
     const compiler = clang ? `clang version ${clang}` : `GCC ${this.valueOf("__VERSION__") ?? "(unknown version)"}`;
     const meaning = interpretComment(tokens, { compiler, now: this.now, modified: this.modified(this.source) });
-    within("pragmas", this.pragmas.push({ ...meaning, place: { ...this.place }, tokens, foreign }));
+    const file = (this.frames.at(-1) as Frame).path;
+    within("pragmas", this.pragmas.push({ ...meaning, place: { ...this.place }, file, tokens, foreign }));
   }
 }
 

@@ -65,7 +65,21 @@ export function disguised(bytes: Buffer, sites: readonly Site[]): Buffer {
 
 /** How often the disguise is in the program's own text, where it would change the program. */
 export function disguisesIn(preprocessed: Buffer): number {
-  return preprocessed.toString("latin1").replace(/^#.*/gm, "").split("region").length - 1;
+  return (
+    preprocessed
+      .toString("latin1")
+      .replace(/^#(?!pragma (?!region)).*/gm, "")
+      .split("region").length - 1
+  );
+}
+
+/** What the program does not see: the start of a pragma, a line marker, and all of a definition after the name. */
+const UNSEEN = /^#pragma[ \t]+comment|__pragma\s*\(\s*comment|^#(?:line)? \d+ ".*|(?<=^#define \w+)[ (].*/g;
+
+/** Whether a word that ends in `comment` is in the program's own text or names a macro. If not, disguises are safe. */
+export function usesTheWord(preprocessed: Buffer): boolean {
+  const lines = preprocessed.toString("latin1").match(/^.*comment\b.*/gm) ?? [];
+  return lines.some((line) => /comment\b/.test(line.replace(UNSEEN, "")));
 }
 
 export function readIfFile(path: string): Buffer {

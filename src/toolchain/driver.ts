@@ -33,6 +33,14 @@ export interface LaunchOptions {
   signal?: AbortSignal | undefined;
 }
 
+/** Looks at the file that takes a compiler's output. */
+export interface Watcher {
+  /** Called now and then while the compiler writes, and once more when it has succeeded. */
+  look(fd: number): void;
+  /** Called after that. If false, the output is left unread. */
+  isWanted(): boolean;
+}
+
 /** Thrown to end a launch as the compiler ended. */
 export class Stopped {
   constructor(readonly exit: CompilerExit) {}
@@ -40,6 +48,7 @@ export class Stopped {
 
 /** Past this many characters, arguments go in a response file. Windows takes 32,767. */
 const LONGEST_COMMAND = 30_000;
+const LOOK_EVERY_MS = 20;
 const CANNOT_START = new Map([
   ["ENOENT", 127],
   ["EACCES", 126],
@@ -62,6 +71,26 @@ function contentOf(fd: number): Buffer {
     read = readSync(fd, bytes, done, bytes.length - done, done);
   }
   return bytes.subarray(0, done);
+}
+
+function lookEarly(watcher: Watcher, fd: number): void {
+  try {
+    watcher.look(fd);
+  } catch {
+    // Thrown from a timer, it would end the process. The last look meets it again.
+  }
+}
+
+/** The environment of a run whose output only we read. */
+function askingEnvironment(): NodeJS.ProcessEnv {
+  return {
+    // Huge pages for glibc's heap save GCC 4% on windows.h, which is what printing and keeping the macros costs.
+    GLIBC_TUNABLES: "glibc.malloc.hugetlb=1",
+    ...process.env,
+    // Where clang expands __DATE__ in a pragma itself, it must be in UTC as ours is.
+    TZ: "UTC0",
+    DEPENDENCIES_OUTPUT: undefined,
+  };
 }
 
 export class Driver {
@@ -103,22 +132,18 @@ export class Driver {
     return this.start(words, undefined);
   }
 
-  /**
-   * Runs the compiler for an answer, which the user does not see. `errors` is read only if it fails. If it succeeds,
-   * `isWanted` may look at the file of its output first, and have it left unread.
-   */
-  async ask(
-    words: readonly string[],
-    isWanted?: (fd: number) => boolean,
-  ): Promise<{ ok: boolean; output: Buffer; errors: string }> {
+  /** Runs the compiler for an answer, which the user does not see. `errors` is read only if it fails. */
+  async ask(words: readonly string[], watcher?: Watcher): Promise<{ ok: boolean; output: Buffer; errors: string }> {
     const [output, errors] = [namelessFile(), namelessFile()];
+    const timer = watcher && setInterval(lookEarly, LOOK_EVERY_MS, watcher, output);
     try {
       const exit = await this.start(words, [output, errors]);
       if (exit.signal) throw new Stopped(exit);
-      const ok = exit.status === 0;
-      if (ok && isWanted?.(output) === false) return { ok, output: Buffer.alloc(0), errors: "" };
-      return { ok, output: contentOf(output), errors: ok ? "" : contentOf(errors).toString() };
+      if (exit.status !== 0) return { ok: false, output: contentOf(output), errors: contentOf(errors).toString() };
+      watcher?.look(output);
+      return { ok: true, output: watcher?.isWanted() === false ? Buffer.alloc(0) : contentOf(output), errors: "" };
     } finally {
+      clearInterval(timer);
       closeSync(output);
       closeSync(errors);
     }
@@ -132,8 +157,7 @@ export class Driver {
     const [program = "", ...first] = compiler;
     const isLong = words !== given && words.reduce((sum, word) => sum + word.length + 1, 0) > LONGEST_COMMAND;
     const args = isLong ? [`@${this.scratch("arguments", responseFileText(words, isCl))}`] : words;
-    // Where clang expands __DATE__ in a pragma itself, it must be in UTC as ours is.
-    const env = capture ? { ...process.env, TZ: "UTC0", DEPENDENCIES_OUTPUT: undefined } : undefined;
+    const env = capture && askingEnvironment();
     const input = this.stdin ? "pipe" : capture ? "ignore" : "inherit";
     const child = spawn(program, [...first, ...args], { env, stdio: [input, ...(capture ?? [1, 2])] });
     // A compiler that stops early closes its input, and its status says why.

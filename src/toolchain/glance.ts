@@ -1,29 +1,31 @@
-// A first look at a preprocessor's output. Most sources have no pragma, and their megabytes then pass through one
-// small buffer.
+// A first look at a preprocessor's output, taken while it is being written. Most sources have no pragma, and their
+// megabytes then pass through one small buffer.
 import { readSync } from "node:fs";
 import { candidatesIn, LOOK_BEHIND } from "../source/preprocessed.js";
 
 const CHUNK = 1 << 17;
 const OVERLAP = LOOK_BEHIND + "comment".length;
 
-export interface Glance {
+export class Glance {
   /** There may be a comment pragma. */
-  pragma: boolean;
+  pragma = false;
   /** One may be spelled `__pragma`. */
-  foreign: boolean;
-  clang: boolean;
-}
+  foreign = false;
+  clang = false;
+  private readonly buffer = Buffer.allocUnsafe(CHUNK);
+  private offset = 0;
 
-export function glanceAt(fd: number): Glance {
-  const glance = { pragma: false, foreign: false, clang: false };
-  const buffer = Buffer.allocUnsafe(CHUNK);
-  for (let offset = 0, count = CHUNK; count > OVERLAP; offset += count - OVERLAP) {
-    const chunk = buffer.subarray(0, (count = readSync(fd, buffer, 0, CHUNK, offset)));
-    const { last, foreign } = candidatesIn(chunk);
-    glance.pragma ||= last >= 0;
-    glance.foreign ||= foreign;
-    // Predefined macros come first.
-    if (offset === 0) glance.clang = chunk.includes("#define __clang__ ");
+  /** Looks at what the file has gained since the last call. */
+  catchUp(fd: number): void {
+    for (let count; (count = readSync(fd, this.buffer, 0, CHUNK, this.offset)) > 0;) {
+      const chunk = this.buffer.subarray(0, count);
+      const { last, foreign } = candidatesIn(chunk);
+      this.pragma ||= last >= 0;
+      this.foreign ||= foreign;
+      // Predefined macros come first.
+      if (this.offset < CHUNK) this.clang ||= chunk.includes("#define __clang__ ");
+      if (count <= OVERLAP) return;
+      this.offset += count - OVERLAP;
+    }
   }
-  return glance;
 }

@@ -113,6 +113,62 @@ needs("clang", "nm")("hiding a pragma from clang leaves the program's own commen
   });
 });
 
+describe.each([[[]], [[MSVC]]])("clang %s, given a macro that spells out a pragma which it rejects,", (target) => {
+  const check = needs("clang", "sh", "strings");
+  const STAMP = '#define P(x) _Pragma(#x)\n#define STAMP P(comment(date)) _Pragma("comment(copyright, \\"mine\\")")\n';
+  const compile = (code) => {
+    const logged = '#!/bin/sh\necho "$*" >> log\nexec clang "$@"\n';
+    const space = project({ logged, "a.h": STAMP, "a.c": `#include "a.h"\n${code}` });
+    chmodSync(space.path("logged"), 0o755);
+    const result = space.launch(["./logged", ...target, ...STRICT, "-c", "a.c"]);
+    return { ...result, space, passes: String(space.read("log")).match(/ -E /g).length };
+  };
+
+  check("preprocesses once", () => {
+    const { space, ...result } = compile('STAMP __pragma(comment(lib, "z.lib")) P(comment(user, "u")) int x;\n');
+    expect(result).toMatchObject({ status: 0, stderr: "", passes: 1 });
+    const records = space.records("a.o").map((record) => record.replace(/^date .*/, "date"));
+    expect(records.sort()).toEqual(["copyright mine", "date", "lib z.lib", "user u"]);
+  });
+
+  for (const [name, code] of Object.entries({
+    "a call": "void comment(int);\nvoid f(int date) { comment(date); }\n",
+    "a stringized argument": "#define S(x) #x\nconst char *s = S(comment(date));\n",
+    "a macro": "#define comment(x) 1\nint x = comment(date);\n",
+    "a pasted name": "#define J(a, b) a##b\n#define my_comment(x) 1\nint x = J(my_, comment(date));\n",
+  })) {
+    check(`leaves alone ${name} with the same words`, () => {
+      const { space, ...result } = compile(`STAMP\n${code}`);
+      expect(result).toMatchObject({ status: 0, stderr: "" });
+      expect(space.strings("a.o")).not.toContain("region");
+      expect(space.records("a.o")).toContain("copyright mine");
+    });
+  }
+
+  check("stops rather than change a string with the same words", () => {
+    for (const code of ['const char *s = "comment(date)";\n', '#pragma message("comment(date)")\n']) {
+      expect(compile(`STAMP\n${code}`)).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/^a\.c:2:1: error: clang rejects/),
+      });
+    }
+  });
+});
+
+needs("clang")("a header's pragma is hidden from clang when #line or a line marker names another file", () => {
+  const space = project({
+    "a.c": `${COPYRIGHT}#include "a.h"\n`,
+    "a.h": '#line 1 "a.c"\n#pragma comment(copyright, "moved")\n',
+    "b.c": '#include "b.h"\n',
+    "b.h": COPYRIGHT,
+  });
+  space.cc("clang", "-c", "a.c");
+  expect(space.records("a.o")).toEqual(["copyright mine", "copyright moved"]);
+  space.cc("clang", "-E", "b.c", "-o", "b.i");
+  space.cc("clang", "-c", "b.i");
+  expect(space.records("b.o")).toEqual(["copyright mine"]);
+});
+
 needs("clang")("-emit-llvm leaves an older object alone, and flags reads bitcode for Windows", () => {
   const space = project({ "a.c": `${COPYRIGHT}#pragma comment(lib, "Ws2_32.lib")\n`, "empty.c": "" });
   space.cc("clang", "-c", "empty.c", "-o", "a.o");

@@ -1,0 +1,28 @@
+// One run of the compiler's preprocessor over a source.
+import { readPreprocessed, type Preprocessed, type SeenPragma } from "../source/preprocessed.js";
+import type { Driver, Watcher } from "./driver.js";
+import { mappedPath, preprocessingWords, type Argument } from "./invocation.js";
+
+export interface Pass {
+  output: Buffer;
+  seen?: Preprocessed | undefined;
+  failure?: string;
+}
+
+export const STDIN = "<stdin>";
+export const isPiped = ({ value }: Argument): boolean => value === "-" || value === "/dev/stdin";
+export const nameOf = (source: Argument): string => (isPiped(source) ? STDIN : source.value);
+export const isDirective = (kind: string): boolean => kind === "lib" || kind === "linker";
+export const kindOf = (pragma: SeenPragma): string => pragma.tokens[1]?.text ?? "";
+
+export async function preprocess(
+  driver: Driver,
+  source: Argument,
+  options: readonly string[],
+  watcher?: Watcher,
+): Promise<Pass> {
+  const { invocation } = driver;
+  const { ok, output, errors } = await driver.ask(preprocessingWords(invocation, source, options), watcher);
+  if (!ok) return { output, failure: `preprocessing it failed: ${errors.trim().split("\n")[0]}` };
+  return { output, seen: readPreprocessed(output, nameOf(source), (path) => mappedPath(invocation, path)) };
+}
