@@ -34,18 +34,30 @@ export function execute([command, ...args], { statuses = [0], ...options } = {})
   return result.stdout;
 }
 
-/** The median wall time of each command in milliseconds, output discarded, after one run to warm the cache. */
-export function race(commands, { runs = 11, before = () => {}, ...options } = {}) {
-  const times = commands.map(() => []);
-  for (let run = 0; run <= runs; run++) {
-    commands.forEach((command, index) => {
-      before();
-      const start = performance.now();
-      execute(command, { stdio: "ignore", ...options });
-      if (run > 0) times[index].push(performance.now() - start);
-    });
-  }
-  return times.map((list) => list.sort((a, b) => a - b)[list.length >> 1]);
+/** The wall times of the commands in milliseconds, a list for each round. Output is discarded, and a first round warms the cache. */
+export function rounds(commands, { runs = 11, before = () => {}, ...options } = {}) {
+  const time = (command) => {
+    before();
+    const start = performance.now();
+    execute(command, { stdio: "ignore", ...options });
+    return performance.now() - start;
+  };
+  return Array.from({ length: runs + 1 }, () => commands.map(time)).slice(1);
+}
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** The 95% confidence interval of the median, by rank. */
+export function interval(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  const rank = Math.max(0, Math.floor(sorted.length / 2 - 0.98 * Math.sqrt(sorted.length)) - 1);
+  return [sorted[rank], sorted.at(-1 - rank)];
+}
+
+/** The median wall time of each command. */
+export function race(commands, options) {
+  const times = rounds(commands, options);
+  return commands.map((_, index) => median(times.map((round) => round[index])));
 }
 
 /** Peak resident memory in MB, as GNU time reports it. */

@@ -3,30 +3,42 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { RUNAWAYS } from "../source/runaways.js";
-import { ours, peakMemory, race, row, scratch } from "./harness.js";
+import { interval, median, ours, peakMemory, race, rounds, row, scratch } from "./harness.js";
 
-const PRAGMAS = '#define NAME "m"\n#pragma comment(lib, NAME)\n#pragma comment(copyright, "Example " __DATE__)\n';
+const NAME = '#define NAME "m"\n#pragma comment(lib, NAME)\n';
+const PRAGMAS = {
+  "no pragmas": "",
+  "with pragmas": `${NAME}#pragma comment(copyright, "Example " __DATE__)\n`,
+  "from a macro": `${NAME}#define STAMP _Pragma("comment(copyright, \\"Example\\")")\nSTAMP\n`,
+};
 const CASES = [
   ["gcc", "stdio.h", "c"],
   ["clang", "stdio.h", "c"],
   ["g++", "iostream", "cpp"],
   ["x86_64-w64-mingw32-gcc", "windows.h", "c"],
 ];
+// What is added is a small difference of two long times, so each round gives a ratio, and it takes many to be sure.
+const runs = Number(process.env.ROUNDS ?? 21);
 
 for (const [compiler, header, extension] of CASES) {
-  for (const pragmas of ["", PRAGMAS]) {
+  for (const [label, pragmas] of Object.entries(PRAGMAS)) {
+    // Only clang needs more work for these.
+    if (label === "from a macro" && compiler !== "clang") continue;
     const source = `a.${extension}`;
     writeFileSync(join(scratch, source), `#include <${header}>\n${pragmas}int main(void) { return 0; }\n`);
     writeFileSync(join(scratch, `plain-${source}`), `#include <${header}>\nint main(void) { return 0; }\n`);
-    const [launched, alone, pass, node] = race([
+    const commands = [
       ours("cc", compiler, "-c", source),
       [compiler, "-c", `plain-${source}`],
       [compiler, "-E", source],
       [process.execPath, "-e", ""],
-    ]);
-    const name = `${compiler}, ${header}, ${pragmas ? "with" : "no"} pragmas`;
-    const detail = `adds ${(launched - alone).toFixed(0)} ms; -E ${pass.toFixed(0)} ms, Node ${node.toFixed(0)} ms`;
-    row(name, (launched - alone) / (pass + 2 * node), "x", { atMost: 1 }, detail);
+    ];
+    const times = rounds(commands, { runs });
+    const ratios = times.map(([launched, alone, pass, node]) => (launched - alone) / (pass + 2 * node));
+    const [alone, pass, node] = [1, 2, 3].map((index) => median(times.map((round) => round[index])).toFixed(0));
+    const range = interval(ratios).map((ratio) => ratio.toFixed(2));
+    const detail = `95%: ${range.join(" to ")}; alone ${alone} ms, -E ${pass} ms, Node ${node} ms`;
+    row(`${compiler}, ${header}, ${label}`, median(ratios), "x", { atMost: 1 }, detail);
   }
 }
 
