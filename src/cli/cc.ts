@@ -44,7 +44,8 @@ export async function main(args: string[]): Promise<number> {
   if (args[0] === "--") args = args.slice(1);
   if (!args[0] || args[0].startsWith("-")) return explain(args);
   const { status, signal } = await launch(args);
-  if (!signal) return status ?? 1;
+  // All output has been written, and an orderly shutdown would add 2 ms to every compile.
+  if (!signal) process.exit(status ?? 1);
   // SIGUSR1 would start Node's debugger. For that, and for a signal that Node ignores, the status is a shell's.
   if (signal !== "SIGUSR1") process.kill(process.pid, signal);
   return 128 + constants.signals[signal as NodeJS.Signals];

@@ -75,7 +75,8 @@ export function storeRecords(driver: Driver, object: string, scan: Scan): FileRe
 /** Code runs several times slower the first time, so the writer does that run on an empty object as the compiler works. */
 export function warmUp({ records, isElf }: Scan): void {
   try {
-    emit(records.map(spelled), { target: isElf ? "x86_64-linux-gnu" : "x86_64-w64-mingw32", skipUnsupported: true });
+    const target = isElf ? "x86_64-linux-gnu" : "x86_64-w64-mingw32";
+    inspect(emit(records.map(spelled), { target, skipUnsupported: true }).bytes);
   } catch {
     // If it matters, the real object gives the same error.
   }
