@@ -25,6 +25,7 @@ export const lateModules = {
 
 /** What `cc` loads with `import()`, and the errors, whose class all of its parts must share. */
 export const LAUNCHER_PARTS = [
+  "src/toolchain/interpret.ts",
   "src/toolchain/store.ts",
   "src/toolchain/link.ts",
   "src/cli/command.ts",

@@ -4,6 +4,7 @@ import { isAscii } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { decodeText } from "../bytes/text.js";
 import { buildTime, sourceTime } from "../records/times.js";
+import { candidatesIn } from "./candidates.js";
 import { stoppingAtLimits, type SourcePlace } from "./diagnostics.js";
 import { Expander, readToClosing, Scope } from "./expander.js";
 import { isFile } from "./headers.js";
@@ -224,20 +225,6 @@ function pathIn(literal: string): string {
     if (!(error instanceof Malformed)) throw error;
     return literal.slice(1, -1);
   }
-}
-
-/** How far before the word `comment` its pragma may start. */
-export const LOOK_BEHIND = 400;
-
-/** Where the last word `comment` is that may start a pragma, or -1, and whether any follows `__pragma`. */
-export function candidatesIn(output: Buffer): { last: number; foreign: boolean } {
-  let [last, foreign] = [-1, false];
-  for (let found = output.indexOf("comment"); found >= 0; found = output.indexOf("comment", found + 1)) {
-    const before = output.toString("latin1", Math.max(0, found - LOOK_BEHIND), found);
-    const start = /(?:#pragma[ \t]+|__pragma\s*\(\s*)$/.exec(before)?.[0];
-    if (start) [last, foreign] = [found, foreign || start.startsWith("_")];
-  }
-  return { last, foreign };
 }
 
 /** Undefined if there is no `#pragma comment`. `mapPath` gives what `__FILE__` makes of a path. */

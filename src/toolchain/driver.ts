@@ -1,16 +1,6 @@
 // Runs the compiler, and keeps the scratch files of one launch.
 import { spawn } from "node:child_process";
-import {
-  closeSync,
-  fstatSync,
-  mkdirSync,
-  mkdtempSync,
-  openSync,
-  readSync,
-  rmSync,
-  unlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { closeSync, fstatSync, mkdtempSync, openSync, readSync, rmSync, unlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { at, locate, ObjcommentError } from "../bytes/errors.js";
@@ -97,7 +87,7 @@ export class Driver {
   /** Standard input, once it has been read for a source named `-`. */
   stdin: Buffer | undefined;
   private folder: string | undefined;
-  private files = 0;
+  private readonly names = new Set<string>();
 
   constructor(
     readonly invocation: Invocation,
@@ -116,8 +106,11 @@ export class Driver {
   scratch(name: string, content?: string | Uint8Array): string {
     return at({ path: tmpdir() }, () => {
       this.folder ??= resolve(mkdtempSync(join(tmpdir(), "objcomment-")));
-      const path = join(this.folder, String(this.files++), name);
-      mkdirSync(join(path, ".."));
+      // Folders are slow to make and remove, so only a name that is taken gets its own. Case may not count.
+      const key = name.toLowerCase();
+      const folder = this.names.has(key) ? mkdtempSync(join(this.folder, "again-")) : this.folder;
+      this.names.add(key);
+      const path = join(folder, name);
       if (content !== undefined) writeFileSync(path, content);
       return path;
     });

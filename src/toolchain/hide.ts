@@ -5,7 +5,7 @@ import type { Token } from "../source/lexer.js";
 import type { Preprocessed, SeenPragma } from "../source/preprocessed.js";
 import { disguised, disguisesIn, findSites, overlayOptions, readIfFile, usesTheWord, type Site } from "./disguise.js";
 import type { Driver } from "./driver.js";
-import { isDirective, kindOf, nameOf, preprocess, STDIN } from "./pass.js";
+import { isDirective, kindOf, nameOf, preprocess, readPass, STDIN } from "./pass.js";
 import type { Scan } from "./scan.js";
 
 const CLANG_KINDS = ["lib", "linker", "exestr", "user", "compiler"];
@@ -87,9 +87,9 @@ export async function hideFromClang(
   for (const guess of guesses) {
     hide(guess);
     const after = await preprocess(driver, scan.source, [...scan.options, ...overlayOptions(driver, scan.copies)]);
-    const visible = after.seen?.pragmas ?? [];
-    const sound = after.failure === undefined && disguisesIn(after.output) <= disguisesIn(output);
-    if (sound && visible.every((pragma) => suitsClang(pragma, utf8))) return visible;
+    if (after.failure !== undefined || disguisesIn(after.output) > disguisesIn(output)) continue;
+    const visible = readPass(driver, scan.source, after.output)?.pragmas ?? [];
+    if (visible.every((pragma) => suitsClang(pragma, utf8))) return visible;
   }
   const { place } = refused.find((pragma) => !siteOf(pragma)) ?? refused[0];
   const message =

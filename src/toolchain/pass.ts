@@ -3,13 +3,8 @@ import { readPreprocessed, type Preprocessed, type SeenPragma } from "../source/
 import type { Driver, Watcher } from "./driver.js";
 import { mappedPath, preprocessingWords, type Argument } from "./invocation.js";
 
-export interface Pass {
-  output: Buffer;
-  seen?: Preprocessed | undefined;
-  failure?: string;
-}
-
 export const STDIN = "<stdin>";
+export const QUIET = "-Wno-unknown-pragmas";
 export const isPiped = ({ value }: Argument): boolean => value === "-" || value === "/dev/stdin";
 export const nameOf = (source: Argument): string => (isPiped(source) ? STDIN : source.value);
 export const isDirective = (kind: string): boolean => kind === "lib" || kind === "linker";
@@ -20,9 +15,11 @@ export async function preprocess(
   source: Argument,
   options: readonly string[],
   watcher?: Watcher,
-): Promise<Pass> {
-  const { invocation } = driver;
-  const { ok, output, errors } = await driver.ask(preprocessingWords(invocation, source, options), watcher);
-  if (!ok) return { output, failure: `preprocessing it failed: ${errors.trim().split("\n")[0]}` };
-  return { output, seen: readPreprocessed(output, nameOf(source), (path) => mappedPath(invocation, path)) };
+): Promise<{ output: Buffer; failure: string | undefined }> {
+  const { ok, output, errors } = await driver.ask(preprocessingWords(driver.invocation, source, options), watcher);
+  return { output, failure: ok ? undefined : `preprocessing it failed: ${errors.trim().split("\n")[0]}` };
+}
+
+export function readPass({ invocation }: Driver, source: Argument, output: Buffer): Preprocessed | undefined {
+  return readPreprocessed(output, nameOf(source), (path) => mappedPath(invocation, path));
 }

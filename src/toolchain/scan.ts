@@ -1,4 +1,4 @@
-// Asks the compiler for the pragmas of a source, and works out what it needs to compile that source in silence.
+// Asks the compiler for the pragmas of a source.
 import { readFileSync } from "node:fs";
 import { at } from "../bytes/errors.js";
 import type { SourcePlace } from "../source/diagnostics.js";
@@ -6,9 +6,8 @@ import { isFile } from "../source/headers.js";
 import type { PragmaRecord } from "../source/rules.js";
 import type { Driver } from "./driver.js";
 import { Glance } from "./glance.js";
-import { hideFromClang } from "./hide.js";
-import { hasOption, wordsOf, type Argument } from "./invocation.js";
-import { isDirective, isPiped, kindOf, preprocess, STDIN } from "./pass.js";
+import { wordsOf, type Argument } from "./invocation.js";
+import { isPiped, preprocess, QUIET, STDIN } from "./pass.js";
 
 export interface PlacedRecord extends PragmaRecord {
   place: SourcePlace;
@@ -30,8 +29,6 @@ export interface Scan {
   unread?: string | undefined;
 }
 
-const QUIET = "-Wno-unknown-pragmas";
-
 /** `ready` is given the options to compile with, if they are certain before the pragmas have been read. */
 export async function scanSource(driver: Driver, source: Argument, ready?: (options: string[]) => void): Promise<Scan> {
   const scan: Scan = { source, records: [], native: [], options: [], copies: new Map(), failed: false };
@@ -45,36 +42,26 @@ export async function scanSource(driver: Driver, source: Argument, ready?: (opti
     return source.value === "/dev/null" ? scan : { ...scan, unread: "it is not a regular file" };
   }
   const glance = new Glance();
-  const { seen, output, failure } = await preprocess(driver, source, [], {
+  const passing = preprocess(driver, source, [], {
     look: (fd) => glance.catchUp(fd),
     isWanted() {
       if (glance.pragma && !glance.foreign && !glance.clang) ready?.([QUIET]);
       return glance.pragma;
     },
   });
-  if (!seen) return { ...scan, unread: failure };
-  for (const { place, records, remarks } of seen.pragmas) {
-    for (const remark of remarks) driver.diagnose({ ...place, ...remark });
-    for (const record of records) scan.records.push({ ...record, place });
-    scan.failed ||= remarks.some(({ severity }) => severity === "error");
-  }
-  if (scan.failed) return scan;
-
-  if (seen.pragmas.some(({ foreign }) => foreign)) scan.options.push("-D__pragma(...)=_Pragma(#__VA_ARGS__)");
-  const isElf = Boolean(seen.macro("__ELF__"));
-  scan.isElf = isElf;
-  const microsoft = seen.macro("_MSC_EXTENSIONS") || hasOption(driver.invocation, /^-fms-extensions$/);
-  if (!seen.macro("__clang__") || !(isElf || microsoft)) {
-    scan.options.push(QUIET);
-    return scan;
-  }
-  const visible = await hideFromClang(driver, scan, seen, output);
-  if (isElf && visible.some((pragma) => kindOf(pragma) !== "lib")) scan.options.push("-Wno-ignored-pragmas");
-  if (!isElf && scan.copies.size > 0 && Number(seen.macro("__clang_major__")) >= 16) {
-    // The command line would put the overlay's temporary path into the object.
-    scan.options.push("-Xclang", "-gno-codeview-command-line");
-  }
-  const written = visible.filter((pragma) => (isElf ? kindOf(pragma) === "lib" : isDirective(kindOf(pragma))));
-  scan.native = written.flatMap(({ records }) => records);
+  const [{ output, failure }] = await Promise.all([passing, prepareReader(driver, source)]);
+  if (failure !== undefined || !glance.pragma) return { ...scan, unread: failure };
+  const { interpretPass } = await import("./interpret.js");
+  await interpretPass(driver, scan, output);
   return scan;
+}
+
+/** Most sources never need the reader. For one that seems to, it is loaded and run once while the compiler works. */
+async function prepareReader(driver: Driver, source: Argument): Promise<void> {
+  try {
+    const text = isPiped(source) ? driver.stdin : readFileSync(source.value);
+    if (/comment\s*\(/.test(text?.toString("latin1") ?? "")) (await import("./interpret.js")).warmUp();
+  } catch {
+    // If it matters, the compiler or the real reading gives the same error.
+  }
 }

@@ -9,8 +9,10 @@ const NAME = '#define NAME "m"\n#pragma comment(lib, NAME)\n';
 const PRAGMAS = {
   "no pragmas": "",
   "with pragmas": `${NAME}#pragma comment(copyright, "Example " __DATE__)\n`,
-  "from a macro": `${NAME}#define STAMP _Pragma("comment(copyright, \\"Example\\")")\nSTAMP\n`,
+  // The slower way: nothing in the source foretells them, and a macro makes one that clang rejects.
+  "in a header": '#include "stamp.h"\nSTAMP\n',
 };
+writeFileSync(join(scratch, "stamp.h"), `${NAME}#define STAMP _Pragma("comment(copyright, \\"Example\\")")\n`);
 const CASES = [
   ["gcc", "stdio.h", "c"],
   ["clang", "stdio.h", "c"],
@@ -22,8 +24,6 @@ const runs = Number(process.env.ROUNDS ?? 21);
 
 for (const [compiler, header, extension] of CASES) {
   for (const [label, pragmas] of Object.entries(PRAGMAS)) {
-    // Only clang needs more work for these.
-    if (label === "from a macro" && compiler !== "clang") continue;
     const source = `a.${extension}`;
     writeFileSync(join(scratch, source), `#include <${header}>\n${pragmas}int main(void) { return 0; }\n`);
     writeFileSync(join(scratch, `plain-${source}`), `#include <${header}>\nint main(void) { return 0; }\n`);

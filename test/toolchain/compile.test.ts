@@ -35,7 +35,7 @@ describe.each([["gcc"], ["clang"], ["clang", MSVC], [MINGW]].map((words) => [wor
       expect(stderr).not.toMatch(/comment|region/);
       expect(String(space.read("x.d")).replace(/\s+/g, " ")).toBe("x.o: src/a.c src/a.h src/a.h: ");
       expect(space.read("x.o").includes("src/a.h")).toBe(true);
-      expect(space.strings("x.o")).not.toMatch(/objcomment-\w{6}\/\d/);
+      expect(space.strings("x.o")).not.toMatch(/objcomment-\w{6}\//);
       expect(space.launch([...cc, "-Wall", "-Werror", "-c", "src/a.c"]).status).toBe(1);
     });
 
@@ -167,6 +167,18 @@ needs("clang")("a header's pragma is hidden from clang when #line or a line mark
   space.cc("clang", "-E", "b.c", "-o", "b.i");
   space.cc("clang", "-c", "b.i");
   expect(space.records("b.o")).toEqual(["copyright mine"]);
+});
+
+needs("clang")("headers of one name are each hidden from clang with their own copy", () => {
+  const header = (name) => `#pragma comment(copyright, "${name}")\nint ${name};\n`;
+  const space = project({
+    "a.c": '#include "x/v.h"\n#include "y/v.h"\n#include "overlay.yaml"\nint f(void) { return x + y + z; }\n',
+    "x/v.h": header("x"),
+    "y/v.h": header("y"),
+    "overlay.yaml": header("z"),
+  });
+  space.cc("clang", "-c", "a.c");
+  expect(space.records("a.o")).toEqual(["copyright x", "copyright y", "copyright z"]);
 });
 
 needs("clang")("-emit-llvm leaves an older object alone, and flags reads bitcode for Windows", () => {
