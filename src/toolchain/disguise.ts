@@ -76,10 +76,10 @@ export function disguisesIn(preprocessed: Buffer): number {
 /** What the program does not see: the start of a pragma, a line marker, and all of a definition after the name. */
 const UNSEEN = /^#pragma[ \t]+comment|__pragma\s*\(\s*comment|^#(?:line)? \d+ ".*|(?<=^#define \w+)[ (].*/g;
 
-/** Whether a word that ends in `comment` is in the program's own text or names a macro. If not, disguises are safe. */
+/** Whether `comment(` may be in the program's own text, or ends a macro's name. If not, a disguise is safe. */
 export function usesTheWord(preprocessed: Buffer): boolean {
   const lines = preprocessed.toString("latin1").match(/^.*comment\b.*/gm) ?? [];
-  return lines.some((line) => /comment\b/.test(line.replace(UNSEEN, "")));
+  return lines.some((line) => /comment\s*(?:[(/]|$)/.test(line.replace(UNSEEN, "")));
 }
 
 export function readIfFile(path: string): Buffer {

@@ -125,7 +125,7 @@ describe.each([[[]], [[MSVC]]])("clang %s, given a macro that spells out a pragm
   };
 
   check("preprocesses once", () => {
-    const { space, ...result } = compile('STAMP __pragma(comment(lib, "z.lib")) P(comment(user, "u")) int x;\n');
+    const { space, ...result } = compile('STAMP __pragma(comment(lib, "z.lib")) P(comment(user, "u")) int comment;\n');
     expect(result).toMatchObject({ status: 0, stderr: "", passes: 1 });
     const records = space.records("a.o").map((record) => record.replace(/^date .*/, "date"));
     expect(records.sort()).toEqual(["copyright mine", "date", "lib z.lib", "user u"]);
@@ -133,6 +133,7 @@ describe.each([[[]], [[MSVC]]])("clang %s, given a macro that spells out a pragm
 
   for (const [name, code] of Object.entries({
     "a call": "void comment(int);\nvoid f(int date) { comment(date); }\n",
+    "a call over two lines": "void comment(int);\nvoid f(int date) { comment\n(date); }\n",
     "a stringized argument": "#define S(x) #x\nconst char *s = S(comment(date));\n",
     "a macro": "#define comment(x) 1\nint x = comment(date);\n",
     "a pasted name": "#define J(a, b) a##b\n#define my_comment(x) 1\nint x = J(my_, comment(date));\n",
