@@ -31,6 +31,8 @@ export interface Preprocessed {
   files(): Set<string>;
   /** The definition of a macro that the compiler predefines. */
   macro(name: string): string | undefined;
+  /** The definition of any macro, as it stands at the last pragma. */
+  definition(name: string): string | undefined;
 }
 
 interface Frame {
@@ -92,6 +94,10 @@ class Replay implements Preprocessed {
 
   macro(name: string): string | undefined {
     return this.macros.predefined(name)?.definition;
+  }
+
+  definition(name: string): string | undefined {
+    return this.macros.get(name)?.definition;
   }
 
   /** Reads up to the line that holds the offset `last`. */

@@ -21,6 +21,7 @@ export interface Site {
 }
 
 const COMMENT_STRING = /^\w*"(?:\w*\()?\s*(?=comment\s*\()/;
+const HAS_PARAMETER = /^[^#]{0,3}#\s*define\s+\w+\([^)]*\bcomment\b/;
 
 export function findSites(bytes: Buffer): Site[] {
   if (!bytes.includes("comment")) return [];
@@ -41,7 +42,9 @@ export function findSites(bytes: Buffer): Site[] {
     const word = lexer.spelling();
     if (words.length === 0) lineStart = lexer.start;
     const inString = type === "string" ? COMMENT_STRING.exec(word)?.[0].length : undefined;
-    if (word === "comment" || inString !== undefined) {
+    const isWord = word === "comment" && !HAS_PARAMETER.test(text.slice(lineStart, lexer.start));
+    const inOtherDirective = words[0] === "#" && words[1] !== "define" && words[1] !== "pragma";
+    if ((isWord || inString !== undefined) && !inOtherDirective) {
       const offset = lexer.start + (inString ?? 0);
       operand.lastIndex = offset;
       const kind = operand.exec(text)?.[1];

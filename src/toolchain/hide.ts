@@ -5,10 +5,14 @@ import type { Token } from "../source/lexer.js";
 import type { Preprocessed, SeenPragma } from "../source/preprocessed.js";
 import { disguised, disguisesIn, findSites, overlayOptions, readIfFile, usesTheWord, type Site } from "./disguise.js";
 import type { Driver } from "./driver.js";
+import type { Invocation } from "./invocation.js";
 import { isDirective, kindOf, nameOf, preprocess, readPass, STDIN } from "./pass.js";
 import type { Scan } from "./scan.js";
 
 const CLANG_KINDS = ["lib", "linker", "exestr", "user", "compiler"];
+const OPENING = /comment\s*\(/;
+
+type Files = Map<string, { bytes: Buffer; sites: Site[] }>;
 
 /** Whether clang takes a pragma without an error or a warning of its own, and means by it what we do. */
 function suitsClang(pragma: SeenPragma, utf8: boolean): boolean {
@@ -24,6 +28,26 @@ function spellOut(sites: readonly Site[], pragmas: readonly SeenPragma[]): boole
   return [...kinds].every(isKnown) && pragmas.every((pragma) => kinds.has(kindOf(pragma)));
 }
 
+/** Whether a line of source spells `comment(`, or names a macro that leads to it. */
+function leadsToWord(line: string, seen: Preprocessed): boolean {
+  const texts = new Set([line]);
+  for (const text of texts) {
+    if (OPENING.test(text)) return true;
+    for (const name of text.match(/\w+/g) ?? []) texts.add(seen.definition(name) ?? "");
+  }
+  return false;
+}
+
+/** Whether each of `made` gets its word `comment` from one of `files`, and not by pasting or from `-D`. */
+function comeFromSites(made: readonly SeenPragma[], files: Files, seen: Preprocessed, { args }: Invocation): boolean {
+  if (args.some(({ words }) => words.some((word) => OPENING.test(word)))) return false;
+  const lines = new Map<string, string[] | undefined>();
+  return made.every(({ file, place }) => {
+    if (!lines.has(file)) lines.set(file, files.get(file)?.bytes.toString("latin1").split("\n"));
+    return leadsToWord(lines.get(file)?.[place.line - 1] ?? "", seen);
+  });
+}
+
 /** Disguises the pragmas if clang would refuse any. Returns those that it may still see. */
 export async function hideFromClang(
   driver: Driver,
@@ -35,7 +59,7 @@ export async function hideFromClang(
   const refused = seen.pragmas.filter((pragma) => !suitsClang(pragma, utf8));
   if (!refused[0]) return seen.pragmas;
 
-  const files = new Map<string, { bytes: Buffer; sites: Site[] }>();
+  const files: Files = new Map();
   const search = (paths: Iterable<string>): void => {
     for (const path of paths) {
       if (files.has(path)) continue;
@@ -74,9 +98,18 @@ export async function hideFromClang(
   // A macro makes one.
   const sites = [...files.values()].flatMap((file) => file.sites);
   const isRefused = (site: Site): boolean => refusedKinds.has(site.kind);
-  if (spellOut(sites, refused) && !usesTheWord(output)) {
+  const isSafe = !usesTheWord(output);
+  if (isSafe && spellOut(sites, refused)) {
     hide(isRefused);
     return left(refusedKinds);
+  }
+  // Its kind is an argument, so every site is hidden. That stops all pragmas that macros make, unless a site is kept.
+  const made = seen.pragmas.filter((pragma) => !siteOf(pragma));
+  const madeKinds = new Set(made.map(kindOf));
+  const mayStay = sites.some(({ line, kind }) => line === undefined && kept(kind) && madeKinds.has(kind));
+  if (isSafe && !mayStay && comeFromSites(made, files, seen, driver.invocation)) {
+    hide(() => true);
+    return left(madeKinds);
   }
   // Where its word `comment` comes from is a guess, so the preprocessor checks the result.
   const guesses: ((site: Site) => boolean)[] = [

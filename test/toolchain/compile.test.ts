@@ -131,7 +131,26 @@ describe.each([[[]], [[MSVC]]])("clang %s, given a macro that spells out a pragm
     expect(records.sort()).toEqual(["copyright mine", "date", "lib z.lib", "user u"]);
   });
 
+  check("preprocesses once if the kind is an argument, and keeps the libraries in order", () => {
+    const { space, ...result } = compile(`#define C(kind, text) P(comment(kind, text))\n#define LIB(name) C(lib, name)
+    LIB("a.lib")\n#pragma comment(lib, "b.lib")\nLIB("a.lib") C(copyright, "mine")\n#define K copyright
+    #define Q(x) P(x)\nQ(comment(K, "too"))\nint x;\n`);
+    expect(result).toMatchObject({ status: 0, stderr: "", passes: 1 });
+    const records = space.records("a.o");
+    expect(records.filter((record) => record.startsWith("lib "))).toEqual(["lib a.lib", "lib b.lib"]);
+    expect(records.sort()).toEqual(["copyright mine", "copyright too", "lib a.lib", "lib b.lib"]);
+  });
+
+  check("leaves other directives alone", () => {
+    const { status, stderr } = compile(`#define C(kind) P(comment(kind))\nC(date)
+    #pragma clang diagnostic warning "-W#warnings"\n#pragma clang diagnostic ignored "-Wpedantic"
+    #warning no comment(s)\nint x;\n`);
+    expect(status).toBe(0);
+    expect(stderr).toContain("warning: no comment(s)");
+  });
+
   for (const [name, code] of Object.entries({
+    "a macro's parameter": "void g(int);\n#define ON(comment) comment(date)\nvoid f(int date) { ON(g); }\n",
     "a call": "void comment(int);\nvoid f(int date) { comment(date); }\n",
     "a call over two lines": "void comment(int);\nvoid f(int date) { comment\n(date); }\n",
     "a stringized argument": "#define S(x) #x\nconst char *s = S(comment(date));\n",
