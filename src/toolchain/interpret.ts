@@ -1,6 +1,6 @@
 // Turns the pragmas of a pass into records, and works out what the compiler needs to compile the source in silence.
 import { readPreprocessed } from "../source/preprocessed.js";
-import { findSites } from "./disguise.js";
+import { findSites, usesTheWord } from "./disguise.js";
 import type { Driver } from "./driver.js";
 import { hideFromClang } from "./hide.js";
 import { hasOption } from "./invocation.js";
@@ -41,4 +41,5 @@ export function warmUp(): void {
   const sample = Buffer.from('# 1 "a" 1 3\n#define A "a"\n# 2 "b" 2\n#undef B\n#pragma comment(user, A __DATE__)\n');
   readPreprocessed(sample, "", (path) => path);
   findSites(sample);
+  usesTheWord(sample);
 }

@@ -1,5 +1,6 @@
 // Asks the compiler for the pragmas of a source.
 import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { at } from "../bytes/errors.js";
 import type { SourcePlace } from "../source/diagnostics.js";
 import { isFile } from "../source/headers.js";
@@ -56,11 +57,20 @@ export async function scanSource(driver: Driver, source: Argument, ready?: (opti
   return scan;
 }
 
+/** Whether a source, or a header that it includes from its own folder, looks as if it had a pragma. */
+function foretellsPragmas(text: string, folder: string): boolean {
+  const opening = /comment\s*\(/;
+  if (opening.test(text)) return true;
+  const headers = Array.from(text.matchAll(/^#include "([\w.-]+)"/gm), ([, name = ""]) => join(folder, name));
+  return headers.some((path) => isFile(path) && opening.test(readFileSync(path, "latin1")));
+}
+
 /** Most sources never need the reader. For one that seems to, it is loaded and run once while the compiler works. */
 async function prepareReader(driver: Driver, source: Argument): Promise<void> {
   try {
     const text = isPiped(source) ? driver.stdin : readFileSync(source.value);
-    if (/comment\s*\(/.test(text?.toString("latin1") ?? "")) (await import("./interpret.js")).warmUp();
+    if (foretellsPragmas(text?.toString("latin1") ?? "", dirname(source.value)))
+      (await import("./interpret.js")).warmUp();
   } catch {
     // If it matters, the compiler or the real reading gives the same error.
   }

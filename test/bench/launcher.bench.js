@@ -9,7 +9,7 @@ const NAME = '#define NAME "m"\n#pragma comment(lib, NAME)\n';
 const PRAGMAS = {
   "no pragmas": "",
   "with pragmas": `${NAME}#pragma comment(copyright, "Example " __DATE__)\n`,
-  // The slower way: nothing in the source foretells them, and a macro makes one that clang rejects from its arguments.
+  // The slower way: a macro makes one that clang rejects from its arguments.
   "in a header": '#include "stamp.h"\nSTAMP(copyright, "Example")\n',
 };
 const STAMP = "#define P(x) _Pragma(#x)\n#define STAMP(kind, text) P(comment(kind, text))\n";
