@@ -48,7 +48,6 @@ export class SearchedMacroTable extends MacroTable {
     const pattern = new RegExp(`\\n#(?:define ${name}(?![^\\s(])([^\\n]*)|undef ${name}(?!\\S))`, "g");
     this.seen.set(name, this.stretches.length);
     for (const stretch of this.stretches.slice(from)) {
-      if (!stretch.includes(`#define ${name}`) && !stretch.includes(`#undef ${name}`)) continue;
       for (const [, definition] of stretch.matchAll(pattern)) this.apply(name, definition);
     }
   }
