@@ -27,7 +27,7 @@ const bundles = (entryPoints, ...plugins) =>
     plugins: [...shared.plugins, lateModules, ...plugins],
   });
 
-const others = [...commands.filter((name) => name !== "cc"), "help", "strings-formats", "pe-libraries"];
+const others = [...commands.filter((name) => name !== "cc"), "help", "strings/strings-formats", "pe-libraries"];
 const [, ...cli] = await Promise.all([
   build({ ...shared, entryPoints: ["src/index.ts"], outdir: "dist", format: "esm", packages: "external" }),
   bundles(others.map((name) => `src/cli/${name}.ts`)),

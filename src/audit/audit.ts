@@ -8,7 +8,7 @@ import type { AuditedFile, AuditReport, Severity } from "./model.js";
 import { libraryKey } from "./names.js";
 import { checkPolicy, type Policy } from "./policy.js";
 import { Resolver } from "./resolve.js";
-import { listInput } from "./scan.js";
+import { listInput } from "./inputs.js";
 import { isSystemLibrary } from "./system-libraries.js";
 
 export interface AuditOptions {

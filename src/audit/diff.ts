@@ -2,12 +2,13 @@
 import { locate, placeName, usage } from "../bytes/errors.js";
 import { parseKinds, type InspectOptions } from "../files/inspect.js";
 import { reportsOf } from "../files/reports.js";
+import { UNKNOWN } from "../formats/table.js";
 import { wanted, type Wanted } from "../records/collector.js";
 import { LEADS_OUT } from "../files/walk.js";
 import type { Input, RecordKind } from "../records/model.js";
 import { compareRecords, pairUp, type RecordChange, type Side } from "./diff-records.js";
 import { baseName } from "./names.js";
-import { listInput, whySuspect, withListed, type Listed } from "./scan.js";
+import { listInput, whySuspect, withListed, type Listed } from "./inputs.js";
 
 /** One difference. This is a line of `diff --json`. */
 export interface Change extends Omit<RecordChange, "kind"> {
@@ -91,7 +92,7 @@ function read(listed: Listed, kinds: Wanted | undefined, problems: string[]): Co
   if (listed.special) return ABSENT;
   try {
     return withListed(listed, ({ source, format }) => {
-      if (format === "unknown" && listed.root !== undefined) {
+      if (format === UNKNOWN && listed.root !== undefined) {
         const doubt = whySuspect(listed.path, source);
         if (doubt === undefined) return ABSENT;
         problems.push(`${listed.path}: ${doubt}`);
@@ -110,7 +111,7 @@ function read(listed: Listed, kinds: Wanted | undefined, problems: string[]): Co
           earlier.complete &&= complete;
         }
       }
-      return format === "unknown" ? UNREAD : contents;
+      return format === UNKNOWN ? UNREAD : contents;
     });
   } catch (error) {
     problems.push(locate(error, { path: listed.path }).message);

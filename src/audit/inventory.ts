@@ -5,8 +5,9 @@ import type { Source } from "../bytes/source.js";
 import { reportsOf } from "../files/reports.js";
 import { BYTES_PATH } from "../files/open.js";
 import { LEADS_OUT } from "../files/walk.js";
-import { detectFormat, isPlainData } from "../formats/detect.js";
-import { isLibrary, membersOf } from "../formats/read.js";
+import { isContainer } from "../formats/descriptor.js";
+import { isPlainData } from "../formats/plain-data.js";
+import { detectFormat, UNKNOWN } from "../formats/table.js";
 import { wanted } from "../records/collector.js";
 import type { CommentRecord, FileReport } from "../records/model.js";
 import { appVersions, stampText, VERSIONINFO } from "../records/versions.js";
@@ -18,7 +19,7 @@ import { Conflicts } from "./rules/conflicts.js";
 import { checkCompiler, checkLibrary, checkShipped, RequiredRecords } from "./rules/policy.js";
 import { checkComplete, checkDirective, checkLibraryPath, checkRecord, reportUnread } from "./rules/records.js";
 import { SectionLayouts } from "./rules/writable-code.js";
-import { whySuspect, withListed, type Listed, type Opened } from "./scan.js";
+import { whySuspect, withListed, type Listed, type Opened } from "./inputs.js";
 import { isSystemLibrary } from "./system-libraries.js";
 
 /** A dependency, with what it takes to look for it. */
@@ -55,7 +56,7 @@ export class Inventory {
     if (listed.leadsOut) return this.unread(listed, true, new ObjcommentError("opaque", LEADS_OUT), true);
     if (listed.special) return undefined;
     return this.guarded(listed, true, (opened) => {
-      if (opened.format !== "unknown" || listed.root === undefined) return this.read(listed, opened, true);
+      if (opened.format !== UNKNOWN || listed.root === undefined) return this.read(listed, opened, true);
       const doubt = whySuspect(listed.path, opened.source);
       return doubt === undefined
         ? undefined
@@ -70,7 +71,7 @@ export class Inventory {
       const known = identity === undefined ? undefined : this.byIdentity.get(identity);
       if (known) return fits(known.platform, known.file.machine) ? known : undefined;
       // A record can name any file on this machine, so one that is no binary is not even hashed.
-      if (format === "unknown") {
+      if (format === UNKNOWN) {
         const script = source.size > 0 && isPlainData(source);
         const reason = script ? "is text, such as a linker script, which is not followed" : "is no library";
         return this.unread(listed, false, new ObjcommentError("unknown-format", reason), script);
@@ -139,7 +140,12 @@ export class Inventory {
     const readAs = typeof listed.from !== "string" && "bytes" in listed.from ? BYTES_PATH : path;
     for (const report of reportsOf(readAs, source, undefined, format)) {
       if (report.member === null) {
-        Object.assign(file, { format, type: report.type, machine: report.machine, complete: report.complete });
+        Object.assign(file, {
+          format: format.name,
+          type: report.type,
+          machine: report.machine,
+          complete: report.complete,
+        });
       }
       checkComplete(path, report, findings);
       for (const record of report.records) take(report, record);
@@ -201,11 +207,11 @@ const MEMBERS_ASKED = 4;
 
 /** MinGW's libraries are named as ELF's are, and have the same machines. Only their members tell them apart. */
 function platformOf({ source, format }: Opened): Platform | undefined {
-  if (!isLibrary(format)) return formatPlatform(format);
+  if (!isContainer(format)) return formatPlatform(format.name);
   try {
     let asked = 0;
-    for (const member of membersOf(source, format)) {
-      const platform = member.source && formatPlatform(detectFormat(member.source));
+    for (const member of format.members(source)) {
+      const platform = member.source && formatPlatform(detectFormat(member.source).name);
       if (platform || ++asked === MEMBERS_ASKED) return platform;
     }
   } catch (error) {

@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join, resolve, sep } from "node:path";
 import { systemCode } from "../bytes/errors.js";
 import type { Entry, Inventory, Request } from "./inventory.js";
 import { baseName, unsafePath, type Platform } from "./names.js";
-import type { Listed } from "./scan.js";
+import type { Listed } from "./inputs.js";
 
 /** The machines that one Windows on Arm link can mix. */
 const HYBRID = new Set(["arm64ec", "arm64x", "x86_64"]);

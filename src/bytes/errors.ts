@@ -88,3 +88,13 @@ export function at<T>(place: ErrorPlace, job: () => T): T {
     throw locate(error, place);
   }
 }
+
+/** The result of `job`, or undefined if it meets bad input. For a caller that reports the damage elsewhere. */
+export function unlessDamaged<T>(job: () => T): T | undefined {
+  try {
+    return job();
+  } catch (error) {
+    if (error instanceof ObjcommentError) return undefined;
+    throw error;
+  }
+}

@@ -1,5 +1,5 @@
 import { usage } from "../bytes/errors.js";
-import { add, type AddOptions } from "../files/edit.js";
+import { addRecords, type AddOptions } from "../files/edit.js";
 import { defineCommand, runCommand } from "./command.js";
 import { defineEditFlags, editEach } from "./editing.js";
 import { defineRecordFlags } from "./records.js";
@@ -23,6 +23,6 @@ export function main(args: string[]): Promise<number> {
     if (list.length === 0 && (from ?? options.appName ?? options.appVersion) === undefined) {
       throw usage("add needs a record, such as --exestr TEXT");
     }
-    return editEach(command.args, options.output, (path) => add(path, list, { source: from, ...options }));
+    return editEach(command.args, options.output, (path) => addRecords(path, list, { source: from, ...options }));
   });
 }

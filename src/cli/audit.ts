@@ -8,7 +8,7 @@ import { at, usage } from "../bytes/errors.js";
 import { count, printable } from "../bytes/text.js";
 import { withSource } from "../files/open.js";
 import { writeFileAtomically } from "../files/replace.js";
-import { detectFormat } from "../formats/detect.js";
+import { detectFormat, UNKNOWN } from "../formats/table.js";
 import { defineCommand, DONE, NO, repeatable, runCommand } from "./command.js";
 import { isTerminal, message, paint, print, printError } from "./output.js";
 import { LONG_SCAN, tuneForLongScan } from "./tuning.js";
@@ -55,7 +55,7 @@ function checkOutput(output: string, policy: string | undefined): void {
   );
   if (!stats?.isFile()) return;
   const isPolicy = stats.dev === policyStats?.dev && stats.ino === policyStats.ino;
-  if (!isPolicy && withSource(output, detectFormat) === "unknown") return;
+  if (!isPolicy && withSource(output, detectFormat) === UNKNOWN) return;
   throw usage(
     `${output} is ${isPolicy ? "the policy" : "a binary"}, which the report would replace; give -o another name`,
   );

@@ -1,7 +1,7 @@
 // What the commands that write files share.
 import type { Command } from "commander";
 import { ObjcommentError, usage } from "../bytes/errors.js";
-import type { EditResult } from "../files/apply.js";
+import type { EditOutcome } from "../files/apply.js";
 import { DONE, report } from "./command.js";
 import { flush, message } from "./output.js";
 
@@ -41,7 +41,7 @@ export async function uninterrupted<T>(job: () => T): Promise<T> {
 export async function editEach(
   paths: string[],
   output: string | undefined,
-  edit: (path: string) => EditResult,
+  edit: (path: string) => EditOutcome,
   unchanged?: string,
 ): Promise<number> {
   checkOutput(output);
@@ -51,7 +51,7 @@ export async function editEach(
     await uninterrupted(() => {
       try {
         const { changed, notes } = edit(path);
-        for (const note of notes) message(`${path}: ${note.startsWith("warning:") ? "" : "note: "}${note}`);
+        for (const { severity, text } of notes) message(`${path}: ${severity}: ${text}`);
         if (paths.length > 1) message(`${path}: ${changed ? "changed" : "unchanged"}`);
         else if (!changed && unchanged) message(`${path}: ${unchanged}`);
       } catch (error) {

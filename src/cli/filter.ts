@@ -1,7 +1,7 @@
 import { placeName, usage } from "../bytes/errors.js";
 import { count, printable, safeJson } from "../bytes/text.js";
 import { allowedNames, filterText, type Verdict } from "../directives/filter.js";
-import { clean, eachVerdict, type CleanOptions } from "../files/filter.js";
+import { cleanRecords, eachVerdict, type CleanOptions } from "../files/filter.js";
 import { commaList, defineCommand, DONE, FAILED, NO, report, runCommand } from "./command.js";
 import { editEach } from "./editing.js";
 import { paint, print } from "./output.js";
@@ -95,7 +95,7 @@ export function main(args: string[]): Promise<number> {
       const [problem] = eachVerdict(path, flags, (verdict) => listing.add(verdict));
       listing.print();
       if (problem) throw problem;
-      return clean(path, flags);
+      return cleanRecords(path, flags);
     });
   });
 }

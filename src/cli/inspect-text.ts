@@ -1,22 +1,9 @@
 // The form of `inspect` that is for a person: a heading a file, then its records by kind.
 import { count, printable } from "../bytes/text.js";
-import { RECORD_KINDS, type CommentRecord, type FileReport, type Format } from "../records/model.js";
+import { formatNamed } from "../formats/table.js";
+import { RECORD_KINDS, type CommentRecord, type FileReport } from "../records/model.js";
 import { paint, print } from "./output.js";
 
-const FORMAT_NAMES: Record<Format, string> = {
-  coff: "COFF",
-  pe: "PE",
-  elf: "ELF",
-  omf: "OMF",
-  bitcode: "LLVM bitcode",
-  archive: "ar",
-  "omf-library": "OMF",
-  "mach-o": "Mach-O",
-  xcoff: "XCOFF",
-  wasm: "WebAssembly",
-  dos: "DOS",
-  unknown: "unknown",
-};
 const TYPE_NAMES = {
   object: "object",
   executable: "executable",
@@ -59,7 +46,7 @@ export class FileListing {
 
   print(): void {
     const { path, format, type, machine, members, complete } = this.file;
-    const facts = [`${FORMAT_NAMES[format]} ${TYPE_NAMES[type]}`];
+    const facts = [`${formatNamed(format).label} ${TYPE_NAMES[type]}`];
     if (machine !== null) facts.push(printable(machine));
     if (members !== undefined) facts.push(count(members, "member"));
     if (!complete) facts.push(paint("red", "incomplete"));

@@ -1,4 +1,4 @@
-import { remove, type RemoveOptions } from "../files/edit.js";
+import { removeRecords, type RemoveOptions } from "../files/edit.js";
 import { WRITABLE_KINDS, type WritableKind } from "../records/model.js";
 import { commaList, defineCommand, runCommand } from "./command.js";
 import { defineEditFlags, editEach } from "./editing.js";
@@ -18,7 +18,7 @@ export function main(args: string[]): Promise<number> {
     return editEach(
       command.args,
       options.output,
-      (path) => remove(path, { ...options, kinds }),
+      (path) => removeRecords(path, { ...options, kinds }),
       "no record was removed",
     );
   });

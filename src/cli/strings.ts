@@ -1,10 +1,10 @@
 // Node's start is much of this command's time, so it loads no argument parser, and format readers only on demand.
 import { VERSION } from "../records/product.js";
 import { print } from "./output.js";
-import { HELP, parseRequest } from "./strings-args.js";
-import { guarded, scanFiles } from "./strings-files.js";
-import type * as WithFormats from "./strings-formats.js";
-import { expandWords } from "./strings-words.js";
+import { HELP, parseRequest } from "./strings/arguments.js";
+import { guarded, scanFiles } from "./strings/files.js";
+import type * as WithFormats from "./strings/strings-formats.js";
+import { expandWords } from "./strings/words.js";
 
 export function main(args: string[]): number {
   return guarded(() => {

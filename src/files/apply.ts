@@ -3,11 +3,12 @@ import { statSync } from "node:fs";
 import { at, ObjcommentError, refused, usage } from "../bytes/errors.js";
 import { Plan } from "../bytes/plan.js";
 import { Source } from "../bytes/source.js";
-import { detectFormat } from "../formats/detect.js";
-import { editLibrary } from "../formats/library-write.js";
-import { isLibrary } from "../formats/read.js";
-import { editFile, type Edit, type Request } from "../formats/write.js";
+import { isContainer } from "../formats/descriptor.js";
+import { detectFormat } from "../formats/table.js";
+import { editLibrary } from "../editing/edit-library.js";
+import { editFile, type Edit, type EditRequest } from "../editing/edit-file.js";
 import type { Input, NewRecord } from "../records/model.js";
+import { noteText, type Note } from "../records/notes.js";
 import { pathOf, withFile } from "./open.js";
 import { isSameFile, writeTo } from "./replace.js";
 
@@ -33,33 +34,48 @@ export interface EditResult {
   bytes?: Uint8Array;
 }
 
+/** An `EditResult` whose notes are still values. */
+export interface EditOutcome extends Omit<EditResult, "notes"> {
+  notes: Note[];
+}
+
+export function toEditResult(outcome: EditOutcome): EditResult {
+  return { ...outcome, notes: outcome.notes.map(noteText) };
+}
+
 /** Each failed try means that another edit finished, so this is how many may queue for one file. */
 const MOST_TRIES = 200;
 
 export function applyRequest(
   input: Input,
-  asked: Omit<Request, "note" | "skip">,
+  asked: Omit<EditRequest, "note" | "skip">,
   options: EditOptions & { skipUnsupported?: boolean | undefined },
-): EditResult {
+): EditOutcome {
   const { member, output, removeSignature, keepAppended } = options;
   const path = pathOf(input);
   if (output === "") throw usage("the output path is empty");
-  const notes = new Set<string>();
+  const notes = new Map<string, Note>();
   const skipped = new Map<NewRecord, string>();
-  const note = (text: string): void => void notes.add(text);
+  const note = (each: Note): void => {
+    notes.set(each.text, each);
+  };
   const skip = options.skipUnsupported
     ? (record: NewRecord, reason: string): void => void skipped.set(record, reason)
     : undefined;
-  const request: Request = { ...asked, removeSignature, keepAppended, note, skip };
+  const request: EditRequest = { ...asked, removeSignature, keepAppended, note, skip };
 
   const plan = (source: Source): Edit | undefined => {
     const format = detectFormat(source);
-    if (isLibrary(format)) return editLibrary(source, format, request, member);
+    if (isContainer(format)) return editLibrary(source, format, request, member);
     if (member !== undefined) throw refused("it is not a library, so it has no members");
     return editFile(source, format, request);
   };
-  const result = (changed: boolean): EditResult => {
-    return { changed, notes: [...notes], skipped: Array.from(skipped, ([record, reason]) => ({ record, reason })) };
+  const result = (changed: boolean): EditOutcome => {
+    return {
+      changed,
+      notes: [...notes.values()],
+      skipped: Array.from(skipped, ([record, reason]) => ({ record, reason })),
+    };
   };
 
   return at({ path }, () => {

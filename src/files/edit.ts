@@ -1,16 +1,10 @@
 import { usage } from "../bytes/errors.js";
-import { recordKey, toAdditions, toAppVersion } from "../formats/additions.js";
+import { sameRecord, toAdditions, toAppVersion } from "../editing/additions.js";
+import type { FileFormat } from "../formats/descriptor.js";
 import { glob } from "../records/glob.js";
-import {
-  WRITABLE_KINDS,
-  type CommentRecord,
-  type Format,
-  type Input,
-  type NewRecord,
-  type WritableKind,
-} from "../records/model.js";
+import { WRITABLE_KINDS, type CommentRecord, type Input, type NewRecord, type WritableKind } from "../records/model.js";
 import { sourceTime } from "../records/times.js";
-import { applyRequest, type EditOptions, type EditResult } from "./apply.js";
+import { applyRequest, toEditResult, type EditOptions, type EditOutcome, type EditResult } from "./apply.js";
 import { parseKinds } from "./inspect.js";
 
 export interface AddOptions extends EditOptions {
@@ -37,6 +31,10 @@ export interface RemoveOptions extends EditOptions {
 
 /** Adds records. A path is edited in place unless `output` is given; bytes are never changed. */
 export function add(input: Input, records: readonly NewRecord[], options: AddOptions = {}): EditResult {
+  return toEditResult(addRecords(input, records, options));
+}
+
+export function addRecords(input: Input, records: readonly NewRecord[], options: AddOptions): EditOutcome {
   const { replace, first, loaded = false, source = input } = options;
   const additions = toAdditions(records, loaded, () => {
     if (typeof source !== "string") throw usage("a timestamp needs the source file whose time it is");
@@ -48,6 +46,10 @@ export function add(input: Input, records: readonly NewRecord[], options: AddOpt
 
 /** Removes records. Finding none is no error: `changed` is then false. */
 export function remove(input: Input, options: RemoveOptions): EditResult {
+  return toEditResult(removeRecords(input, options));
+}
+
+export function removeRecords(input: Input, options: RemoveOptions): EditOutcome {
   if (!Array.isArray(options?.kinds) || options.kinds.length === 0) throw usage("say which kinds of record to remove");
   const kinds = parseKinds(options.kinds);
   const readOnly = kinds.find((kind) => !(WRITABLE_KINDS as readonly string[]).includes(kind));
@@ -55,9 +57,9 @@ export function remove(input: Input, options: RemoveOptions): EditResult {
   const { match = "*" } = options;
   const matches = glob(match);
   // A linker for Windows or DOS takes `libcmt` and `libcmt.lib` for one library, so an exact name finds both.
-  const isNamed = (record: CommentRecord, format: Format): boolean =>
-    record.kind === "lib" && recordKey(format, record) === recordKey(format, { kind: "lib", text: match });
-  const removes = (record: CommentRecord, format: Format): boolean =>
+  const isNamed = (record: CommentRecord, format: FileFormat): boolean =>
+    record.kind === "lib" && sameRecord(format, record, { kind: "lib", text: match });
+  const removes = (record: CommentRecord, format: FileFormat): boolean =>
     kinds.includes(record.kind) && (matches(record.text) || isNamed(record, format));
   return applyRequest(input, { additions: [], removes }, options);
 }

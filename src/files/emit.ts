@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { at, ObjcommentError, usage } from "../bytes/errors.js";
-import { emptyObjectFor, emptyObjectLike } from "../formats/empty-object.js";
+import { emptyObjectFor, emptyObjectLike } from "../editing/empty-object.js";
 import type { Input, NewRecord } from "../records/model.js";
 import type { EditResult } from "./apply.js";
 import { add, type AddOptions } from "./edit.js";

@@ -1,9 +1,11 @@
 import type { ObjcommentError } from "../bytes/errors.js";
 import { allowedNames, judgeOption, type FilterOptions, type Verdict } from "../directives/filter.js";
 import { tokenize } from "../directives/tokenizer.js";
-import type { CommentRecord, Format, Input } from "../records/model.js";
-import { applyRequest, type EditResult } from "./apply.js";
-import { scan } from "./scan.js";
+import type { FileFormat } from "../formats/descriptor.js";
+import { formatNamed, isDirective } from "../formats/table.js";
+import type { CommentRecord, Input } from "../records/model.js";
+import { applyRequest, toEditResult, type EditOutcome, type EditResult } from "./apply.js";
+import { visitReports } from "./visit-reports.js";
 
 export interface FilterFileOptions extends FilterOptions {
   /** In a library, only the members of this name. */
@@ -30,8 +32,9 @@ export interface FilterReport {
   problems: ObjcommentError[];
 }
 
-function judge({ kind, text, raw }: CommentRecord, format: Format, allow: Set<string>): Verdict {
-  const [token] = format === "coff" || format === "bitcode" ? tokenize(raw) : [];
+function judge(record: CommentRecord, format: FileFormat, allow: Set<string>): Verdict {
+  const { kind, text, raw } = record;
+  const [token] = isDirective(format, record) ? tokenize(raw) : [];
   // A library from a directive is shown as that directive; an ELF or OMF one has only its name.
   const option = kind === "linker" ? text : token && raw !== text ? token.value : `/DEFAULTLIB:${text}`;
   return judgeOption(option, allow, raw !== text && token?.unterminated);
@@ -44,8 +47,9 @@ export function eachVerdict(
   visit: (verdict: FileVerdict) => void,
 ): ObjcommentError[] {
   const allow = allowedNames(options.allow);
-  return scan(input, ["lib", "linker"], options.member, ({ path, member, format, records }) => {
-    for (const record of records) visit({ path, member, offset: record.offset, ...judge(record, format, allow) });
+  return visitReports(input, ["lib", "linker"], options.member, ({ path, member, format, records }) => {
+    const descriptor = formatNamed(format);
+    for (const record of records) visit({ path, member, offset: record.offset, ...judge(record, descriptor, allow) });
   });
 }
 
@@ -60,8 +64,12 @@ export function filter(input: Input, options: FilterFileOptions = {}): FilterRep
 
 /** Removes the options that the filter rejects. A file that may hide options is refused. */
 export function clean(input: Input, options: CleanOptions = {}): EditResult {
+  return toEditResult(cleanRecords(input, options));
+}
+
+export function cleanRecords(input: Input, options: CleanOptions): EditOutcome {
   const allow = allowedNames(options.allow);
-  const removes = (record: CommentRecord, format: Format): boolean =>
+  const removes = (record: CommentRecord, format: FileFormat): boolean =>
     (record.kind === "lib" || record.kind === "linker") && !judge(record, format, allow).accepted;
   return applyRequest(
     input,

@@ -2,10 +2,10 @@ import { closeSync, fstatSync } from "node:fs";
 import { ObjcommentError, usage } from "../bytes/errors.js";
 import { newScratch } from "../bytes/file-store.js";
 import { Source } from "../bytes/source.js";
-import { detectFormat } from "../formats/detect.js";
-import { isLibrary } from "../formats/read.js";
+import { isContainer, type FileFormat } from "../formats/descriptor.js";
+import { detectFormat, UNKNOWN } from "../formats/table.js";
 import { wanted, type Wanted } from "../records/collector.js";
-import { RECORD_KINDS, type FileReport, type Format, type Input, type RecordKind } from "../records/model.js";
+import { RECORD_KINDS, type FileReport, type Input, type RecordKind } from "../records/model.js";
 import { openToRead, pathOf, regularSize, withSource, type FilePath } from "./open.js";
 import { failure, reportsOf } from "./reports.js";
 import { showPath, walk } from "./walk.js";
@@ -77,11 +77,11 @@ export function* inspectPaths(
 const FOLDER = Symbol("folder");
 
 /** A folder, a FIFO or a device fails to be read or is no binary, so only then is the system asked what it is. */
-function formatOfOpen(fd: number, source: Source): Format | typeof FOLDER {
+function formatOfOpen(fd: number, source: Source): FileFormat | typeof FOLDER {
   let failed: unknown;
   try {
     const format = detectFormat(source);
-    if (format !== "unknown") return format;
+    if (format !== UNKNOWN) return format;
   } catch (error) {
     failed = error;
   }
@@ -89,7 +89,7 @@ function formatOfOpen(fd: number, source: Source): Format | typeof FOLDER {
   if (stats.isDirectory()) return FOLDER;
   regularSize(stats);
   if (failed) throw failed;
-  return "unknown";
+  return UNKNOWN;
 }
 
 /** The reports of one path. `tree` is given for a file in a folder, which is passed over if it is no binary. */
@@ -106,12 +106,12 @@ function readPath(
     const source = Source.ofUnmeasured(fd, () => regularSize(fstatSync(fd)), scratch);
     const format = formatOfOpen(fd, source);
     if (format === FOLDER) return FOLDER;
-    if (format === "unknown" && tree) {
+    if (format === UNKNOWN && tree) {
       tree.onSkip?.(path);
       return [];
     }
     const reports = reportsOf(path, source, kinds, format);
-    if (!isLibrary(format)) return reports;
+    if (!isContainer(format)) return reports;
     // A library is read as its reports are taken, and closed after the last.
     open = undefined;
     return closing(fd, path, reports);

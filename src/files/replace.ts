@@ -17,6 +17,7 @@ import { at, locate, ObjcommentError, systemCode } from "../bytes/errors.js";
 import { newScratch } from "../bytes/file-store.js";
 import { Plan } from "../bytes/plan.js";
 import { Source } from "../bytes/source.js";
+import { note, type Note } from "../records/notes.js";
 import { writeAndFlush } from "./flush.js";
 import { takeTurn } from "./lock.js";
 
@@ -27,11 +28,12 @@ export interface Replacement {
   /** The plan is an edit of the target itself, and must not be used if another edit got there first. */
   inPlace?: boolean;
   check?: ((written: Source) => void) | undefined;
-  note?(text: string): void;
+  note?(note: Note): void;
 }
 
 const SET_ID_BITS = 0o6000;
 const MOST_LINKS = 40;
+const HARD_LINKS = note("hard-links", "it had other hard links, which keep the old contents");
 
 /** The file that a path names, through symbolic links, whether or not it exists yet. */
 function followLinks(path: string): string {
@@ -69,7 +71,7 @@ function keepOwnerAndMode(fd: number, { uid, gid, mode }: Stats, note: Replaceme
   if (lost && mode & SET_ID_BITS) {
     throw new ObjcommentError("io", `it is set-user-ID or set-group-ID, and its ${lost} cannot be kept`);
   }
-  if (lost) note?.(`its ${lost} could not be kept`);
+  if (lost) note?.({ code: "owner-lost", severity: "note", text: `its ${lost} could not be kept` });
   fchmodSync(fd, mode & 0o7777);
 }
 
@@ -105,7 +107,7 @@ function replaceFile(path: string, { plan, input, inPlace, check, note }: Replac
   } finally {
     turn.release();
   }
-  if (inPlace && input && input.nlink > 1) note?.("it had other hard links, which keep the old contents");
+  if (inPlace && input && input.nlink > 1) note?.(HARD_LINKS);
   return true;
 }
 

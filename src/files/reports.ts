@@ -3,17 +3,21 @@ import { dirname, isAbsolute, join } from "node:path";
 import { locate, ObjcommentError } from "../bytes/errors.js";
 import { Source } from "../bytes/source.js";
 import { count } from "../bytes/text.js";
-import { detectFormat, isPlainData } from "../formats/detect.js";
+import { isContainer, type ContainerFormat, type FileFormat } from "../formats/descriptor.js";
 import type { Member } from "../formats/member.js";
-import { isLibrary, membersOf, readRecords } from "../formats/read.js";
+import { isPlainData } from "../formats/plain-data.js";
+import { readRecords } from "../formats/read.js";
+import { detectFormat, UNKNOWN } from "../formats/table.js";
 import { Collector, type Wanted } from "../records/collector.js";
-import { type FileReport, type Format } from "../records/model.js";
+import type { FileReport } from "../records/model.js";
+import { ownProblems, problemText } from "../records/problems.js";
 import { BYTES_PATH, withFile } from "./open.js";
 
 type Kinds = Wanted | undefined;
 
-function toReport(path: string, member: string | null, format: Format, found: Collector): FileReport {
-  const { machine, type, records, problems, fault } = found;
+function toReport(path: string, member: string | null, { name: format }: FileFormat, found: Collector): FileReport {
+  const { machine, type, records, fault } = found;
+  const problems = found.problems.map(problemText);
   const report: FileReport = { schema: 1, path, member, format, machine, type, complete: !fault, records, problems };
   if (fault) report.fault = fault;
   return report;
@@ -26,18 +30,18 @@ function onlyProblem(error: unknown): Collector {
 }
 
 export function failure(path: string, member: string | null, error: unknown): FileReport {
-  return toReport(path, member, "unknown", onlyProblem(error));
+  return toReport(path, member, UNKNOWN, onlyProblem(error));
 }
 
 /** What a member holds. Most hold nothing, so its report is made only if it is listed. */
 interface MemberContents {
-  format: Format;
+  format: FileFormat;
   found: Collector;
 }
 
 function readMember(source: Source, kinds: Kinds): MemberContents {
   const format = detectFormat(source);
-  const plain = format === "unknown" && isPlainData(source);
+  const plain = format === UNKNOWN && isPlainData(source);
   return { format, found: plain ? new Collector(source) : readRecords(source, format, kinds) };
 }
 
@@ -47,7 +51,7 @@ function readThinMember(library: string, name: string, kinds: Kinds): MemberCont
       throw new ObjcommentError("opaque", "a thin archive names its members by path: give its own path");
     return withFile(isAbsolute(name) ? name : join(dirname(library), name), (source) => readMember(source, kinds));
   } catch (error) {
-    return { format: "unknown", found: onlyProblem(error) };
+    return { format: UNKNOWN, found: onlyProblem(error) };
   }
 }
 
@@ -55,11 +59,9 @@ function contentsOf(library: string, member: Member, kinds: Kinds): MemberConten
   return member.source ? readMember(member.source, kinds) : readThinMember(library, member.name, kinds);
 }
 
-const MEMBERS_INCOMPLETE = "could not be read in full";
-
 /** Why a report is incomplete, on one line. Undefined for a library whose only fault is in members that report it. */
-export function ownProblem({ problems: [first, ...rest], members }: FileReport): string | undefined {
-  if (members !== undefined && first?.endsWith(MEMBERS_INCOMPLETE)) return undefined;
+export function ownProblem(report: FileReport): string | undefined {
+  const [first, ...rest] = ownProblems(report);
   return rest.length > 0 ? `${first} (and ${rest.length} more)` : first;
 }
 
@@ -73,7 +75,7 @@ function copyOf(report: FileReport): FileReport {
   return { ...report, records: report.records.map((record) => ({ ...record })), problems: report.problems.slice() };
 }
 
-function* libraryReports(path: string, source: Source, format: Format, kinds: Kinds): Generator<FileReport> {
+function* libraryReports(path: string, source: Source, format: ContainerFormat, kinds: Kinds): Generator<FileReport> {
   const library = new Collector(source);
   library.type = "library";
   /** Null once two members differ. */
@@ -89,9 +91,10 @@ function* libraryReports(path: string, source: Source, format: Format, kinds: Ki
   };
 
   try {
-    for (const member of membersOf(source, format)) {
+    for (const member of format.members(source)) {
       const { format: memberFormat, found } = contentsOf(path, member, kinds);
       members++;
+      if (format.holds === "slices" && members === 1 && !member.inLibrary) library.type = found.type;
       if (found.machine !== null) machine = machine === undefined || machine === found.machine ? found.machine : null;
       tally(found.fault);
       if (weight >= MOST_HELD) continue;
@@ -107,16 +110,18 @@ function* libraryReports(path: string, source: Source, format: Format, kinds: Ki
     else tally((cut = failure(path, error.member, error)).fault);
   }
   if (gravest) {
-    const reason = `${count(incomplete, "member")} ${MEMBERS_INCOMPLETE}`;
+    const reason = `${count(incomplete, "member")} could not be read in full`;
     library.problem(new ObjcommentError(gravest.cause, reason, { offset: gravest.offset ?? undefined }));
   }
   library.machine = machine ?? null;
-  yield { ...toReport(path, null, format, library), members };
+  const own: FileReport = { ...toReport(path, null, format, library), members };
+  if (incomplete > 0) own.incompleteMembers = incomplete;
+  yield own;
   yield* held.splice(0);
 
   // The members that were not held are read again, so that memory does not grow with the library.
   let index = 0;
-  for (const member of heldMembers < members ? membersOf(source, format) : []) {
+  for (const member of heldMembers < members ? format.members(source) : []) {
     const contents = ++index > heldMembers ? contentsOf(path, member, kinds) : undefined;
     if (contents && worthListing(contents.found)) yield toReport(path, member.name, contents.format, contents.found);
     if (index === members) break;
@@ -131,6 +136,6 @@ export function reportsOf(
   kinds?: Kinds,
   format = detectFormat(source),
 ): Iterable<FileReport> {
-  if (isLibrary(format)) return libraryReports(path, source, format, kinds);
+  if (isContainer(format)) return libraryReports(path, source, format, kinds);
   return [toReport(path, null, format, readRecords(source, format, kinds))];
 }

@@ -1,7 +1,8 @@
-import { recordKey, toAdditions, toAppVersion } from "../formats/additions.js";
+import { sameRecord, toAdditions, toAppVersion } from "../editing/additions.js";
+import { formatNamed } from "../formats/table.js";
 import type { Input, NewRecord, WritableKind } from "../records/model.js";
 import { appVersions } from "../records/versions.js";
-import { scan } from "./scan.js";
+import { visitReports } from "./visit-reports.js";
 
 export interface VerifyOptions {
   /** Must be what the VERSIONINFO resource says in every language, or what the package note says. */
@@ -45,13 +46,12 @@ export function verify(input: Input, records: readonly NewRecord[], options: Ver
   });
   const seen = { name: new Set<string | undefined>(), version: new Set<string | undefined>() };
 
-  const problems = scan(input, undefined, options.member, ({ format, records: held }) => {
+  const problems = visitReports(input, undefined, options.member, ({ format, records: held }) => {
     for (const { addition, check } of wanted) {
-      const key = recordKey(format, addition);
       for (const record of held) {
         if (record.kind !== check.kind) continue;
         const misplaced = options.loaded && "loaded" in addition && !record.loaded;
-        check.present ||= !misplaced && (check.text === null || recordKey(format, record) === key);
+        check.present ||= !misplaced && (check.text === null || sameRecord(formatNamed(format), record, addition));
         const text = misplaced ? `${record.text} (not loaded)` : record.text;
         if (check.found.length < MOST_FOUND && !check.found.includes(text)) check.found.push(text);
       }

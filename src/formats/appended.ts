@@ -1,6 +1,7 @@
 // Installers and self-extractors keep their payload after the image, and many find it by its offset.
 import { hex, refused } from "../bytes/errors.js";
 import type { Source } from "../bytes/source.js";
+import { note, warning } from "../records/notes.js";
 import type { Change } from "./change.js";
 
 const SAMPLE = 4096;
@@ -36,7 +37,12 @@ export function checkAppended(source: Source, start: number, end: number, change
       `it has ${data}, which the program may find by offset; stamp it before the data is appended, or use --keep-appended`,
     );
   }
-  change.note(`warning: kept the ${data} last in the file; its offset may have moved, and a self-check may fail`);
+  change.note(
+    warning(
+      "appended-data-kept",
+      `kept the ${data} last in the file; its offset may have moved, and a self-check may fail`,
+    ),
+  );
 }
 
 /** Refuses a signed file, unless the user has asked to remove the signature. */
@@ -44,7 +50,7 @@ export function checkSigned(what: string, change: Change): void {
   if (!change.removeSignature) {
     throw refused(`it has ${what}, which an edit would break; stamp before signing, or use --remove-signature`);
   }
-  change.note(`removed ${what}; sign the file again`);
+  change.note(note("signature-removed", `removed ${what}; sign the file again`));
 }
 
 export function packed(packer: string): Error {

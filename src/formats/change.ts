@@ -4,6 +4,7 @@ import type { Source } from "../bytes/source.js";
 import type { LinkerOption } from "../directives/grammar.js";
 import type { TextRecord } from "../records/marker.js";
 import type { CommentRecord, NewRecord } from "../records/model.js";
+import { note, type Note } from "../records/notes.js";
 import type { AppVersion } from "../records/versions.js";
 
 export interface NewText extends TextRecord {
@@ -41,22 +42,33 @@ export interface Change extends Consent {
   first: boolean;
   app: AppVersion | undefined;
   /** Tells the user something that does not stop the edit. */
-  note(text: string): void;
+  note(note: Note): void;
 }
 
 export interface Writer {
   /** Why an option has no meaning in this kind of file, if it has none. */
   unsupported(option: NewOption): string | undefined;
   /** What to tell a user who adds a record that common linkers ignore or reject. */
-  advice?(addition: Addition): string | undefined;
+  advice?(addition: Addition, records: readonly CommentRecord[]): Note[];
+  /** Whether a record is the toolchain's own signature, which stays when it is asked to go. */
+  keeps?(record: CommentRecord): boolean;
   /** Whether it can hold an application's version. */
   holdsVersion: boolean;
   write(source: Source, change: Change): Plan;
 }
 
-export const PASS_ON = "link with 'objcomment cc', or pass the linker what 'objcomment flags' prints";
+export const NOT_AN_OBJECT = "it is neither an object nor a program";
 
 export const alreadyLinked = (): string => "the file is already linked, so no linker will read it; add it to an object";
 
-export const GCC_LTO =
-  "it was compiled with GCC's -flto, and a link that recompiles it drops its records; link an object from 'objcomment emit'";
+/** The code of each note that says that common linkers do not obey a record by themselves. */
+export const LINKER_IGNORES = "linker-ignores-record";
+/** The code of each note that says that a link with link-time optimisation loses an edit. */
+export const LOST_IN_LTO = "lost-in-lto";
+
+export const PASS_ON = "link with 'objcomment cc', or pass the linker what 'objcomment flags' prints";
+
+export const GCC_LTO = note(
+  LOST_IN_LTO,
+  "it was compiled with GCC's -flto, and a link that recompiles it drops its records; link an object from 'objcomment emit'",
+);

@@ -8,6 +8,8 @@ export interface Member {
   start: number;
   /** Undefined in a thin archive, where `name` is the path of the file that holds it. */
   source: Source | undefined;
+  /** In a container of slices: the slice is a library, and this is one of its members. */
+  inLibrary?: boolean;
 }
 
 /** The new contents of a member, or undefined to keep it. */

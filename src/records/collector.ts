@@ -5,6 +5,7 @@ import type { Source } from "../bytes/source.js";
 import { decodeText } from "../bytes/text.js";
 import { sectionStrings } from "./marker.js";
 import { RECORD_KINDS, type CommentRecord, type Fault, type FileType, type RecordKind } from "./model.js";
+import { severityOf, type Problem } from "./problems.js";
 
 /** What a reader may say of a record besides its bytes. */
 export interface RecordDetails {
@@ -34,7 +35,7 @@ const EVERY_KIND = wanted();
 /** Gathers what a reader finds in one object or program. A fault in one part does not lose the others. */
 export class Collector {
   readonly records: CommentRecord[] = [];
-  readonly problems: string[] = [];
+  readonly problems: Problem[] = [];
   fault: Fault | undefined;
   machine: string | null = null;
   type: FileType = "other";
@@ -110,10 +111,11 @@ export class Collector {
     }
   }
 
-  problem(error: ObjcommentError): void {
-    const { code } = error;
+  problem(error: ObjcommentError, hint?: string): void {
+    const { code, reason } = error;
     const cause = code === "usage" || code === "rejected" || code === "refused" ? "damaged" : code;
-    if (this.problems.length < MOST_PROBLEMS) this.problems.push(error.reason);
+    if (this.problems.length < MOST_PROBLEMS)
+      this.problems.push({ code: cause, severity: severityOf(cause), reason, hint });
     if (!this.fault || (this.fault.cause === "opaque" && cause !== "opaque")) {
       this.fault = { cause, offset: error.offset ?? null };
     }
@@ -122,6 +124,12 @@ export class Collector {
   /** Says that the file is sound, but may hold records that we cannot read. */
   opaque(reason: string, offset = 0): void {
     this.problem(new ObjcommentError("opaque", reason, { offset: this.source.base + offset }));
+  }
+
+  /** Says that the whole file is of a sort that we have no reader for. */
+  notRead(what: string): void {
+    const error = new ObjcommentError("opaque", `${what}, which is not read`, { offset: this.source.base });
+    this.problem(error, "try objcomment strings");
   }
 
   /** Says that a range is not inside the file. */

@@ -82,7 +82,7 @@ export interface FileReport {
   type: FileType;
   /** False if records may exist that could not be read. A library is incomplete if any member is. */
   complete: boolean;
-  /** In file order. A library's own report has none: they are in its members' reports. */
+  /** In file order, but imports in the loader's. A library's own report has none: they are in its members' reports. */
   records: CommentRecord[];
   /** Why it is incomplete. */
   problems: string[];
@@ -90,6 +90,8 @@ export interface FileReport {
   fault?: Fault;
   /** Of a library: how many members it has, with or without records. */
   members?: number;
+  /** Of a library: how many of its members are incomplete, if any is. The last of `problems` then says so. */
+  incompleteMembers?: number;
 }
 
 /** A path, or the bytes of a file. */

@@ -9,6 +9,8 @@ export const PACKAGE_NOTE = "FDO_PACKAGING_METADATA";
 export interface AppVersion {
   name?: string | undefined;
   version?: string | undefined;
+  /** Further strings of a version resource, or keys of a package note. */
+  fields?: Readonly<Record<string, string>> | undefined;
 }
 
 /** The keys of a package note, or none if it is not a JSON object. */

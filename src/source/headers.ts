@@ -1,8 +1,9 @@
 // Reads sources and finds their headers. This is the only part of the preprocessor that touches files.
-import { readdirSync, realpathSync, statSync } from "node:fs";
+import { readdirSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { at, ObjcommentError } from "../bytes/errors.js";
 import { withFile } from "../files/open.js";
+import { inFolder, isFile } from "../files/paths.js";
 import { sourceTime } from "../records/times.js";
 import { within } from "./limits.js";
 import { decodeSource, spliceLines, type SplicedText } from "./text.js";
@@ -108,18 +109,5 @@ export class Headers {
     }
     this.listings.set(folder, names);
     return names;
-  }
-}
-
-/** Unlike join(), this leaves `..` for the system to follow, which differs after a link. */
-function inFolder(folder: string, name: string): string {
-  return folder === "." || folder === "" ? name : `${folder.replace(/\/$/, "")}/${name}`;
-}
-
-export function isFile(path: string): boolean {
-  try {
-    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-  } catch {
-    return false;
   }
 }

@@ -7,7 +7,7 @@ import { buildTime, sourceTime } from "../records/times.js";
 import { candidatesIn } from "./candidates.js";
 import { stoppingAtLimits, type SourcePlace } from "./diagnostics.js";
 import { Expander, readToClosing, Scope } from "./expander.js";
-import { isFile } from "./headers.js";
+import { isFile } from "../files/paths.js";
 import { Lexer, makeToken, type Token } from "./lexer.js";
 import { within } from "./limits.js";
 import { Malformed, stringValue } from "./literals.js";

@@ -8,7 +8,7 @@ import type { Input } from "../records/model.js";
 import { decoded, piecesOf, type FoundString } from "./found.js";
 import { settle, type PrintOptions, type ScanOptions } from "./options.js";
 import { placerFor } from "./places.js";
-import { batchesOf, descriptorStretch, toolsFor, type Stretch } from "./scan.js";
+import { batchesOf, descriptorStretch, toolsFor, type Stretch } from "./batches.js";
 import { dataStretches, sourceStretch } from "./sections.js";
 import { MOST_LABEL_BYTES, type Batch, type Printer } from "./window.js";
 

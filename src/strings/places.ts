@@ -1,11 +1,13 @@
 // Says where in a binary a string lies. A library is read a member at a time, as the scan reaches it.
 import { locate, ObjcommentError } from "../bytes/errors.js";
 import type { Source } from "../bytes/source.js";
-import { detectFormat } from "../formats/detect.js";
+import { isContainer } from "../formats/descriptor.js";
 import type { Member } from "../formats/member.js";
-import { isLibrary, membersOf, readRecords } from "../formats/read.js";
+import { readRecords } from "../formats/read.js";
+import type { Region, Regions } from "../formats/regions.js";
+import { detectFormat, UNKNOWN } from "../formats/table.js";
 import type { CommentRecord, RecordKind } from "../records/model.js";
-import { sectionsOf, WITH_SECTIONS, type Section, type Sections } from "./sections.js";
+import { hasSections, sectionsOf } from "./sections.js";
 
 /** Where a string lies, judged by its first byte. */
 export interface StringPlace {
@@ -41,23 +43,23 @@ const startOfRecord = (record: CommentRecord): number => record.offset;
 
 /** The sections and records of one object or program. */
 class ObjectMap {
-  private readonly sections: Sections;
-  private section: Section | undefined;
+  private readonly sections: Regions;
+  private section: Region | undefined;
   private readonly records: CommentRecord[];
   private readonly outside: StringPlace;
   private last: StringPlace = NOWHERE;
 
   constructor(source: Source, member: string | null, onProblem: OnProblem) {
     const format = detectFormat(source);
-    const found = format === "unknown" ? undefined : readRecords(source, format);
+    const found = format === UNKNOWN ? undefined : readRecords(source, format);
     const { indices, offset } = (this.sections = sectionsOf(source, format));
     if (indices.some((index, at) => at > 0 && offset(index) < offset(indices[at - 1] as number)))
       indices.sort((a, b) => offset(a) - offset(b));
     this.records = found?.records.filter((record) => record.size > 0) ?? [];
-    const known = WITH_SECTIONS.includes(format) && (found?.fault?.cause ?? "opaque") === "opaque";
+    const known = hasSections(format) && (found?.fault?.cause ?? "opaque") === "opaque";
     this.outside = { member, section: null, loaded: known ? false : null, kind: null };
     if (!found?.fault) return;
-    const reason = (found.problems[0] ?? "").replace("; try objcomment strings", "");
+    const reason = found.problems[0]?.reason ?? "";
     onProblem(new ObjcommentError(found.fault.cause, reason, { member, offset: found.fault.offset ?? undefined }));
   }
 
@@ -79,7 +81,7 @@ class ObjectMap {
     return this.last;
   }
 
-  private sectionAt(offset: number): Section | undefined {
+  private sectionAt(offset: number): Region | undefined {
     if (holds(this.section, offset)) return this.section;
     const { indices, offset: startOf, at } = this.sections;
     const index = indices[lastFrom(indices, startOf, offset)];
@@ -94,12 +96,12 @@ export type Placer = (offset: number, size: number) => StringPlace;
 export function placerFor(source: Source | undefined, onProblem: OnProblem): Placer {
   if (!source) return () => NOWHERE;
   const format = detectFormat(source);
-  if (!isLibrary(format)) {
+  if (!isContainer(format)) {
     const map = new ObjectMap(source, null, onProblem);
     return (offset, size) => map.placeOf(offset, size);
   }
 
-  const members = membersOf(source, format);
+  const members = format.members(source);
   let between = BETWEEN_MEMBERS;
   const next = (): Member | undefined => {
     try {

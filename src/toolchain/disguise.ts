@@ -5,7 +5,7 @@
 import { readFileSync, statSync, utimesSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { at } from "../bytes/errors.js";
-import { isFile } from "../source/headers.js";
+import { isFile } from "../files/paths.js";
 import { Lexer } from "../source/lexer.js";
 import type { Driver } from "./driver.js";
 

@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { usage } from "../bytes/errors.js";
-import { isFile } from "../source/headers.js";
+import { isFile } from "../files/paths.js";
 import { overlayOptions } from "./disguise.js";
 import { Driver, Stopped, type CompilerExit, type LaunchOptions } from "./driver.js";
 import { isHeader, objectPath, parseInvocation, usesLto, wordsOf, type Argument } from "./invocation.js";

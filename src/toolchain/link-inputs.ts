@@ -4,7 +4,7 @@ import { basename, join } from "node:path";
 import { ObjcommentError, placeName } from "../bytes/errors.js";
 import { inspect } from "../files/inspect.js";
 import type { FileReport, RecordKind } from "../records/model.js";
-import { isFile } from "../source/headers.js";
+import { isFile } from "../files/paths.js";
 import type { Driver } from "./driver.js";
 import { hasOption, valueOf, type Argument } from "./invocation.js";
 import { libraryFiles } from "./spelling.js";

@@ -4,7 +4,7 @@ import { at } from "../bytes/errors.js";
 import { checkLimit } from "../bytes/limits.js";
 import { decodeTextFile } from "../bytes/text.js";
 import { quote, splitDirectives } from "../directives/tokenizer.js";
-import { isFile } from "../source/headers.js";
+import { isFile } from "../files/paths.js";
 
 /** GCC's own bound, which also ends a file that names itself. */
 const MOST_FILES = 2000;

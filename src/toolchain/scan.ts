@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { at } from "../bytes/errors.js";
 import type { SourcePlace } from "../source/diagnostics.js";
-import { isFile } from "../source/headers.js";
+import { isFile } from "../files/paths.js";
 import type { PragmaRecord } from "../source/rules.js";
 import type { Driver } from "./driver.js";
 import { Glance } from "./glance.js";

@@ -4,7 +4,7 @@ import { isAbsolute, join } from "node:path";
 import { judgeOption } from "../directives/filter.js";
 import type { ExportOption } from "../directives/grammar.js";
 import type { CommentRecord } from "../records/model.js";
-import { isFile } from "../source/headers.js";
+import { isFile } from "../files/paths.js";
 
 /** A `lib` or `linker` record, and the file or member that holds it. */
 export interface Request extends Pick<CommentRecord, "kind" | "text"> {

@@ -1,10 +1,12 @@
 // Puts the records of a source's pragmas into an object.
 import { ObjcommentError } from "../bytes/errors.js";
 import { spellOption } from "../directives/tokenizer.js";
-import { add } from "../files/edit.js";
+import { add, addRecords } from "../files/edit.js";
 import { emit } from "../files/emit.js";
 import { inspect } from "../files/inspect.js";
-import { recordKey } from "../formats/additions.js";
+import { recordKey } from "../editing/additions.js";
+import { LINKER_IGNORES, LOST_IN_LTO } from "../formats/change.js";
+import { formatNamed } from "../formats/table.js";
 import type { CommentRecord, FileReport, NewRecord } from "../records/model.js";
 import type { PragmaRecord } from "../source/rules.js";
 import type { Driver } from "./driver.js";
@@ -28,7 +30,8 @@ export function warnNotCarried(driver: Driver, { records, native }: Scan, why: s
 
 /** clang writes a pragma each time that it meets it, and those that it was not shown would come after its own. */
 function rewriteDirectives(object: string, report: FileReport, { native, records }: Scan): void {
-  const key = (record: Pick<CommentRecord, "kind" | "text">): string => recordKey(report.format, record);
+  const key = (record: Pick<CommentRecord, "kind" | "text">): string =>
+    recordKey(formatNamed(report.format).platform, record);
   const keys = native.map(key);
   const wanted = records.filter(({ kind }) => kind === "lib" || (kind === "linker" && report.format === "coff"));
   const order = [...new Set(wanted.map(key))];
@@ -56,7 +59,7 @@ export function storeRecords(driver: Driver, object: string, scan: Scan): FileRe
   const records = scan.records.map((record): PlacedRecord => {
     return record.kind === "compiler" && ident ? { ...record, text: ident.text } : record;
   });
-  const { skipped, notes } = add(object, records.map(spelled), { skipUnsupported: true });
+  const { skipped, notes } = addRecords(object, records.map(spelled), { skipUnsupported: true });
   for (const { record, reason } of skipped) {
     const { place } = records.find((each) => sameRecord(spelled(each), record)) ?? (records[0] as PlacedRecord);
     driver.diagnose({
@@ -66,8 +69,8 @@ export function storeRecords(driver: Driver, object: string, scan: Scan): FileRe
     });
   }
   // Advice to use this launcher has been taken.
-  for (const note of notes.filter((each) => !each.includes("objcomment cc") && !each.includes("-flto"))) {
-    driver.diagnose({ ...(records[0] as PlacedRecord).place, severity: "note", message: note });
+  for (const note of notes.filter(({ code }) => code !== LINKER_IGNORES && code !== LOST_IN_LTO)) {
+    driver.diagnose({ ...(records[0] as PlacedRecord).place, severity: "note", message: note.text });
   }
   return report;
 }

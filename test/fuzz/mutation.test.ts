@@ -5,7 +5,11 @@ import { inspect, inspectPaths } from "../../src/index.js";
 import { arArchive } from "../support/builders.js";
 import { workspace } from "../support/tools.js";
 import { seedFiles } from "./seeds.js";
-import { TARGETS } from "./targets.js";
+
+const TARGETS = Object.assign(
+  {},
+  ...Object.values(import.meta.glob("./targets/*.js", { eager: true, import: "default" })),
+);
 
 const patch = fc.record({
   at: fc.noBias(fc.nat()),

@@ -49,7 +49,10 @@ function buildAddon() {
 
 buildAddon();
 const bundle = join(work, "targets.cjs");
-await build({ ...shared, entryPoints: [join(here, "targets.js")], outfile: bundle, format: "cjs" });
+// Each file in targets/ exports targets by name: `run` takes an input, and `seeds` picks the samples to start from.
+const lists = readdirSync(join(here, "targets")).map((file) => `...require("./targets/${file}").default`);
+const stdin = { contents: `exports.TARGETS = { ${lists.join(", ")} };`, resolveDir: here };
+await build({ ...shared, stdin, outfile: bundle, format: "cjs" });
 const { TARGETS } = createRequire(import.meta.url)(bundle);
 
 const args = process.argv.slice(2);

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { findStrings } from "../../src/index.js";
 import { simdEngine } from "../../src/strings/kernel.js";
 import { ENCODINGS, MOST_HELD, settle, UNICODE_MODES } from "../../src/strings/options.js";
-import { batchesOf, toolsFor } from "../../src/strings/scan.js";
+import { batchesOf, toolsFor } from "../../src/strings/batches.js";
 import { READ_SIZE } from "../../src/strings/window.js";
 import { firstDifference, latin1, mixture, printed, SPELLINGS, streamed } from "./inputs.js";
 

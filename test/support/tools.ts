@@ -10,6 +10,9 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const CLI = join(ROOT, "bin/objcomment.js");
 export const sample = (path) => join(ROOT, "samples", path);
 
+/** The path of a file in the folder that `.ci/run` installs from `.ci/conda/NAME.txt`. `needs` takes such a path. */
+export const condaTool = (name, path) => join(process.env.OBJCOMMENT_TOOLS ?? "/opt/objcomment-tools", name, path);
+
 // Debian keeps the unversioned LLVM names, and cssc's `what`, outside PATH.
 const FOLDERS = ["/usr/lib/llvm-19/bin", ...process.env.PATH.split(delimiter), "/usr/lib/x86_64-linux-gnu/cssc"];
 

@@ -1,6 +1,7 @@
 // Wording that several reports share.
 import { hex, placeName } from "../../bytes/errors.js";
 import { count } from "../../bytes/text.js";
+import { formatNamed } from "../../formats/table.js";
 import type { AuditedFile, AuditReport, Dependency, Evidence } from "../model.js";
 
 export function describePlace({ path, member, offset }: Evidence): string {
@@ -9,7 +10,9 @@ export function describePlace({ path, member, offset }: Evidence): string {
 
 export function describeType({ format, type }: AuditedFile): string {
   if (format === "unknown") return "not read";
-  if (type === "library") return format === "omf-library" ? "OMF library" : "library";
+  const { label, platform } = formatNamed(format);
+  // An ar archive may hold objects of any format, so its own says little.
+  if (type === "library") return platform ? `${label} library` : "library";
   const noun = {
     object: "object",
     executable: "executable",
@@ -17,7 +20,7 @@ export function describeType({ format, type }: AuditedFile): string {
     import: "import",
     other: "file",
   };
-  return `${format === "bitcode" ? "LLVM bitcode" : format.toUpperCase()} ${noun[type]}`;
+  return `${label} ${noun[type]}`;
 }
 
 export function describeVersion({ name, version }: AuditedFile["versions"][number]): string {

@@ -4,6 +4,7 @@ import { judgeOption } from "../../directives/filter.js";
 import { hidesAnother, type LinkerOption } from "../../directives/grammar.js";
 import { tokenize } from "../../directives/tokenizer.js";
 import type { CommentRecord, Fault, FileReport, Format } from "../../records/model.js";
+import { ownProblems, severityOf } from "../../records/problems.js";
 import { excerpt, type Findings } from "../findings.js";
 import type { Evidence } from "../model.js";
 import { unsafePath } from "../names.js";
@@ -19,16 +20,13 @@ const INCOMPLETE_ADVICE: Record<Fault["cause"], string> = {
 
 export function checkComplete(path: string, report: FileReport, findings: Findings): void {
   if (report.complete) return;
-  const { member, members, fault } = report;
-  // A library's count of its incomplete members only repeats their own findings.
-  const problems = report.problems.filter(
-    (each) => members === undefined || !each.endsWith("could not be read in full"),
-  );
+  const { member, fault } = report;
+  const problems = ownProblems(report);
   if (problems.length === 0) return;
   const cause = fault?.cause ?? "damaged";
   findings.add({
     rule: "incomplete",
-    severity: cause === "opaque" ? "warning" : "error",
+    severity: severityOf(cause),
     at: { path, member, offset: fault?.offset ?? null },
     message: problems.join("; "),
     advice: INCOMPLETE_ADVICE[cause],

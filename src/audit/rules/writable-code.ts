@@ -1,16 +1,11 @@
 // /SECTION changes what a section permits, and /MERGE puts one section under the permissions of another.
 import { ObjcommentError } from "../../bytes/errors.js";
 import type { LinkerOption, SectionOption } from "../../directives/grammar.js";
-import { CoffFile, coffFlavour } from "../../formats/coff/layout.js";
-import { detectFormat } from "../../formats/detect.js";
-import { isLibrary, membersOf } from "../../formats/read.js";
+import { isContainer } from "../../formats/descriptor.js";
+import { detectFormat } from "../../formats/table.js";
 import { excerpt, type Findings } from "../findings.js";
 import type { Evidence, Severity } from "../model.js";
-import type { Opened } from "../scan.js";
-
-/** IMAGE_SCN_CNT_CODE and IMAGE_SCN_MEM_EXECUTE. */
-const CODE = 0x20000020;
-const MEM_WRITE = 0x80000000;
+import type { Opened } from "../inputs.js";
 
 /** The linker drops what follows a `$`, which only orders the pieces of a section. */
 const outputName = (name: string): string => name.split("$", 1)[0] as string;
@@ -86,12 +81,14 @@ export class SectionLayouts {
     this.touched.clear();
     if (layouts.length === 0) return;
     try {
-      for (const { source: part } of isLibrary(format) ? membersOf(source, format) : [{ source }]) {
-        if (!part || detectFormat(part) !== "coff" || coffFlavour(part) !== "object") continue;
-        const file = new CoffFile(part);
-        for (const { index, flags } of file.sections()) {
-          for (const layout of flags & CODE ? layouts : []) layout.code.add(outputName(file.name(index)));
-          for (const layout of flags & MEM_WRITE ? layouts : []) layout.writable.add(outputName(file.name(index)));
+      for (const { source: part } of isContainer(format) ? format.members(source) : [{ source }]) {
+        const inner = part && detectFormat(part);
+        if (!part || !inner || isContainer(inner)) continue;
+        for (const { name, code, writable } of inner.sectionAccess?.(part) ?? []) {
+          for (const layout of layouts) {
+            if (code) layout.code.add(outputName(name));
+            if (writable) layout.writable.add(outputName(name));
+          }
         }
       }
     } catch (error) {

@@ -1,6 +1,6 @@
 import type { Source } from "../../bytes/source.js";
-import { PeImage } from "../pe/layout.js";
-import { CoffFile, coffFlavour, FILE_HEADER_SIZE, SYM_ABSOLUTE, SYM_CLASS_STATIC } from "./layout.js";
+import type { Target } from "../descriptor.js";
+import { CoffFile, coffFlavour, FILE_HEADER_SIZE, MACHINE, SYM_ABSOLUTE, SYM_CLASS_STATIC } from "./layout.js";
 
 const SYMBOL_SIZE = 18;
 /** In @feat.00: the object is safe for /SAFESEH, /guard:cf and /guard:ehcont, as one with no code is. */
@@ -22,8 +22,13 @@ export function emptyCoff(machine: number, features = 0): Buffer {
   return bytes;
 }
 
-export function coffLike(source: Source, format: "coff" | "pe"): Buffer {
-  if (format === "pe") return emptyCoff(new PeImage(source).coff.machine);
+export function coffFor({ architecture, system }: Target): Buffer | undefined {
+  const isWindows = /windows|mingw|msvc|cygwin|uefi|coff|win32/.test(system) && !/\belf$/.test(system);
+  if (!isWindows || !Object.hasOwn(MACHINE, architecture)) return undefined;
+  return emptyCoff(MACHINE[architecture as keyof typeof MACHINE]);
+}
+
+export function coffLike(source: Source): Buffer {
   if (coffFlavour(source) !== "object") return emptyCoff(source.read(0, 8, "file header").readUInt16LE(6));
   const file = new CoffFile(source);
   return emptyCoff(file.machine, file.absoluteSymbol("@feat.00")?.bytes.readUInt32LE(0));

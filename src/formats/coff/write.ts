@@ -3,26 +3,65 @@ import type { Plan } from "../../bytes/plan.js";
 import { Source } from "../../bytes/source.js";
 import { Splices } from "../../bytes/splices.js";
 import { encodeMarked } from "../../records/marker.js";
-import { GCC_LTO, isOption, PASS_ON, type Addition, type Change, type NewText, type Writer } from "../change.js";
+import type { CommentRecord } from "../../records/model.js";
+import { note, type Note } from "../../records/notes.js";
+import {
+  GCC_LTO,
+  isOption,
+  LINKER_IGNORES,
+  PASS_ON,
+  type Addition,
+  type Change,
+  type NewOption,
+  type NewText,
+  type Writer,
+} from "../change.js";
 import { editStrings } from "../strings-edit.js";
 import { editDirectives } from "./drectve.js";
 import { CoffFile, MACHINE, SCN } from "./layout.js";
 import { writeObject, type NewSection } from "./object-writer.js";
 import { COPYRT, DRECTVE, EXESTR, OBJCMT, TEXT_SECTIONS } from "./placement.js";
+import { COMP_ID } from "./read.js";
 
-export const coffWriter: Writer = { unsupported: () => undefined, advice, holdsVersion: false, write };
+export const coffWriter: Writer = {
+  unsupported: () => undefined,
+  advice,
+  keeps: ({ type }) => type === COMP_ID,
+  holdsVersion: false,
+  write,
+};
 
-function advice(addition: Addition): string | undefined {
-  if (!isOption(addition)) return undefined;
-  const { parsed, option } = addition;
+const SEVERAL_DRECTVES = note(
+  "duplicate-drectve",
+  "it has several .drectve sections, and lld-link obeys only the last; --replace moves an option there",
+);
+
+function advice(addition: Addition, records: readonly CommentRecord[]): Note[] {
+  if (!isOption(addition)) return [];
+  const notes = linkerAdvice(addition);
+  if (records.some(({ type }) => type === "duplicate-drectve")) notes.push(SEVERAL_DRECTVES);
+  return notes;
+}
+
+function linkerAdvice({ parsed, option }: NewOption): Note[] {
   if (parsed.name === "SECTION") {
     const { attributes, align } = parsed;
     if (align !== undefined || attributes.length === 0 || attributes.some((each) => each.startsWith("!"))) {
-      return `lld-link rejects ${option}: it takes /SECTION only with attributes, and with no '!' or ALIGN`;
+      return [
+        note(
+          "linker-rejects-record",
+          `lld-link rejects ${option}: it takes /SECTION only with attributes, and with no '!' or ALIGN`,
+        ),
+      ];
     }
   }
-  if (option.startsWith("-export:")) return undefined;
-  return `GNU ld (MinGW) ignores /${parsed.name} in an object, which lld-link obeys; with GNU ld, ${PASS_ON}`;
+  if (option.startsWith("-export:")) return [];
+  return [
+    note(
+      LINKER_IGNORES,
+      `GNU ld (MinGW) ignores /${parsed.name} in an object, which lld-link obeys; with GNU ld, ${PASS_ON}`,
+    ),
+  ];
 }
 
 function homeOf({ kind, loaded }: NewText): string {

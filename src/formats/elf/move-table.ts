@@ -12,6 +12,7 @@
 // Its type is SHT_SHLIB, which binutils passes over: it could not lay out any other section on top of the headers.
 import { refused } from "../../bytes/errors.js";
 import { alignUp, type Plan } from "../../bytes/plan.js";
+import { note } from "../../records/notes.js";
 import type { Change } from "../change.js";
 import { PLACEHOLDER, SMALLEST_PAGE, type Draft, type Segment } from "./draft.js";
 import { hasBytes, PF, PHDR, PT, SHF, SHT } from "./layout.js";
@@ -28,8 +29,10 @@ export interface MovedTable {
 const WORD = 8;
 const MOST_PADDING = 64 << 20;
 
-const SPLIT_FIRST =
-  "split off its debug information before stamping: objcopy followed by eu-strip, as in rpmbuild, breaks a stamped file";
+const SPLIT_FIRST = note(
+  "split-debug-first",
+  "split off its debug information before stamping: objcopy followed by eu-strip, as in rpmbuild, breaks a stamped file",
+);
 
 const padding = ({ vaddr, memsz }: Segment): number => alignUp(vaddr + memsz, WORD) - vaddr - memsz;
 
@@ -106,7 +109,13 @@ export function moveTable(draft: Draft, more: number, change: Change): MovedTabl
     // No kernel starts a library that has no entry point, so its table may be anywhere.
     const runs = draft.file.header.entry !== 0;
     if (runs && top - delta - draft.source.size > MOST_PADDING) throw refused(instead);
-    if (runs) change.note("its program headers moved to the end; strip it before stamping, or it will need Linux 5.18");
+    if (runs)
+      change.note(
+        note(
+          "headers-moved",
+          "its program headers moved to the end; strip it before stamping, or it will need Linux 5.18",
+        ),
+      );
     locate = (plan) => {
       const offset = Math.max(alignUp(plan.size, WORD), runs ? top - delta : 0);
       plan.zeros(offset - plan.size).bytes(bytes);

@@ -4,10 +4,13 @@ import type { Plan } from "../../bytes/plan.js";
 import { Source } from "../../bytes/source.js";
 import { Splices } from "../../bytes/splices.js";
 import { encodeMarked } from "../../records/marker.js";
+import { note, type Note } from "../../records/notes.js";
 import {
   alreadyLinked,
   GCC_LTO,
   isOption,
+  LINKER_IGNORES,
+  LOST_IN_LTO,
   PASS_ON,
   type Addition,
   type Change,
@@ -24,10 +27,14 @@ import { checkNothingPointsInto } from "./references.js";
 import { checkNotPacked } from "./trailer.js";
 
 const INIT = ".init";
-const FAT_LTO =
-  "it was compiled with clang's -ffat-lto-objects, and a link that uses its bitcode ignores this edit; link an object from 'objcomment emit'";
-const DEBUG_FILE =
-  "it is a separate debug file, so a .gnu_debuglink to it now has the wrong checksum; add that link again with objcopy";
+const FAT_LTO = note(
+  LOST_IN_LTO,
+  "it was compiled with clang's -ffat-lto-objects, and a link that uses its bitcode ignores this edit; link an object from 'objcomment emit'",
+);
+const DEBUG_FILE = note(
+  "debug-link-stale",
+  "it is a separate debug file, so a .gnu_debuglink to it now has the wrong checksum; add that link again with objcopy",
+);
 
 export const elfObjectWriter: Writer = { unsupported, advice, holdsVersion: true, write };
 export const elfProgramWriter: Writer = { unsupported: alreadyLinked, holdsVersion: true, write };
@@ -38,10 +45,11 @@ function unsupported({ parsed, option }: NewOption): string | undefined {
   return /[,=]/.test(option) ? "an ELF export is a plain symbol, with no other name, ordinal or attribute" : undefined;
 }
 
-function advice(addition: Addition): string | undefined {
-  if (!isOption(addition)) return undefined;
-  if (addition.kind === "lib") return `only lld obeys a lib record in ELF; with GNU ld, gold or mold, ${PASS_ON}`;
-  return `no common ELF linker acts on .linker-options; ${PASS_ON}`;
+function advice(addition: Addition): Note[] {
+  if (!isOption(addition)) return [];
+  if (addition.kind === "lib")
+    return [note(LINKER_IGNORES, `only lld obeys a lib record in ELF; with GNU ld, gold or mold, ${PASS_ON}`)];
+  return [note(LINKER_IGNORES, `no common ELF linker acts on .linker-options; ${PASS_ON}`)];
 }
 
 /** A sort of section that holds a list of records. */

@@ -5,6 +5,7 @@ import type { Plan } from "../../bytes/plan.js";
 import type { Source } from "../../bytes/source.js";
 import { Splices } from "../../bytes/splices.js";
 import { encodeMarked } from "../../records/marker.js";
+import { note, type Note } from "../../records/notes.js";
 import { isOption, type Addition, type Change, type NewOption, type Writer } from "../change.js";
 import { editStrings } from "../strings-edit.js";
 import { INCLUDE_PREFIX, TEXT_CLASSES } from "./coment.js";
@@ -46,12 +47,22 @@ function unsupported({ parsed }: NewOption): string | undefined {
   return undefined;
 }
 
-function advice(addition: Addition): string | undefined {
+function advice(addition: Addition): Note[] {
   if (addition.kind === "lib" && Buffer.byteLength(addition.text) > 120) {
-    return "Microsoft LINK 3.65 fails on a library name over about 120 bytes; shorten it, and set LIB to its folder";
+    return [
+      note(
+        "linker-rejects-record",
+        "Microsoft LINK 3.65 fails on a library name over about 120 bytes; shorten it, and set LIB to its folder",
+      ),
+    ];
   }
-  if (isOption(addition) || addition.loaded || addition.kind !== "exestr") return undefined;
-  return "Microsoft LINK 3.65 and wlink do not copy an exestr into the program; use --loaded to get it there";
+  if (isOption(addition) || addition.loaded || addition.kind !== "exestr") return [];
+  return [
+    note(
+      "exestr-not-copied",
+      "Microsoft LINK 3.65 and wlink do not copy an exestr into the program; use --loaded to get it there",
+    ),
+  ];
 }
 
 const EXTERNALS: number[] = [REC.EXTDEF, REC.COMDEF, REC.LEXTDEF, REC.LCOMDEF, REC.CEXTDEF];

@@ -2,6 +2,7 @@
 import { hex } from "../../bytes/errors.js";
 import { lastAtMost } from "../../bytes/plan.js";
 import type { Source } from "../../bytes/source.js";
+import type { View } from "../../bytes/view.js";
 import { CoffFile, FILE_HEADER_SIZE, type CoffSection } from "../coff/layout.js";
 
 export const E_LFANEW = 0x3c;
@@ -110,4 +111,9 @@ export class PeImage {
 /** The bytes of a section that are not padding. */
 export function usedSize(section: CoffSection): number {
   return section.virtualSize === 0 ? section.size : Math.min(section.size, section.virtualSize);
+}
+
+/** The size of a DOS program's last page is under 512, which no text that starts with "MZ" gives. */
+export function isDosHeader(head: View): boolean {
+  return head.spells(0, "MZ") && head.u16(2) <= 512;
 }

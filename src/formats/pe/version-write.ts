@@ -6,6 +6,7 @@ import { refused } from "../../bytes/errors.js";
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
 import { Source } from "../../bytes/source.js";
 import { versionNumbers, versionStrings, type AppVersion } from "../../records/versions.js";
+import { note } from "../../records/notes.js";
 import type { Change } from "../change.js";
 import type { PeImage } from "./layout.js";
 import { listResources, RT_VERSION } from "./resources.js";
@@ -21,7 +22,13 @@ const MOST_NAMED = 10_000;
 
 function fixedVersion(version: string, change: Change): Partial<Resource.VersionFixedInfo> {
   const numbers = versionNumbers(version);
-  if (!numbers) change.note(`the version '${version}' starts with no number, so Windows will show 0.0.0.0 beside it`);
+  if (!numbers)
+    change.note(
+      note(
+        "version-without-number",
+        `the version '${version}' starts with no number, so Windows will show 0.0.0.0 beside it`,
+      ),
+    );
   const [major = 0, minor = 0, patch = 0, build = 0] = numbers ?? [];
   if (Math.max(major, minor, patch, build) > 0xffff) {
     throw refused(`the version '${version}' has a number over 65535, which Windows cannot hold; put it after a '+'`);

@@ -5,6 +5,7 @@ import type { Source } from "../../bytes/source.js";
 import { Splices } from "../../bytes/splices.js";
 import { encodeMarked, sectionStrings } from "../../records/marker.js";
 import type { AppVersion } from "../../records/versions.js";
+import { note } from "../../records/notes.js";
 import { alreadyLinked, type Change, type Writer } from "../change.js";
 import { SCN, type CoffSection } from "../coff/layout.js";
 import { COPYRT, EXESTR, isLoaded, TEXT_SECTIONS } from "../coff/placement.js";
@@ -14,8 +15,14 @@ import { checkAlignments, fitsInPlace, writeImage, type ImageEdit, type TailSect
 import { DIRECTORY, PeImage, usedSize } from "./layout.js";
 import { listResources, RT_VERSION } from "./resources.js";
 import { stampedResources } from "./version-write.js";
+import { RICH } from "./rich.js";
 
-export const peWriter: Writer = { unsupported: alreadyLinked, holdsVersion: true, write };
+export const peWriter: Writer = {
+  unsupported: alreadyLinked,
+  keeps: ({ type }) => type === RICH,
+  holdsVersion: true,
+  write,
+};
 
 const RSRC = ".rsrc";
 /** Tools look for resources by the name of the section, so one that they have left gets another. */
@@ -172,7 +179,10 @@ function write(source: Source, change: Change): Plan {
   const hasDebugSections = image.sections.some(({ index }) => image.coff.name(index).startsWith(".debug_"));
   if (hasDebugSections && kept + edit.tail.length > image.sections.length) {
     change.note(
-      "strip it before stamping, not after: that would leave a gap between sections, which Windows may refuse",
+      note(
+        "strip-first",
+        "strip it before stamping, not after: that would leave a gap between sections, which Windows may refuse",
+      ),
     );
   }
   return writeImage(image, edit, change);

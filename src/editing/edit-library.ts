@@ -2,14 +2,14 @@
 import { at, refused } from "../bytes/errors.js";
 import type { LazyPlan } from "../bytes/plan.js";
 import type { Source } from "../bytes/source.js";
-import type { Format } from "../records/model.js";
-import { writeArchive } from "./archive/write.js";
-import { coffFlavour } from "./coff/layout.js";
-import { detectFormat, isPlainData } from "./detect.js";
-import { memberIs, type MemberEditor } from "./member.js";
-import { writeOmfLibrary } from "./omf/library-write.js";
-import { membersOf } from "./read.js";
-import { editFile, type Edit, type Request } from "./write.js";
+import { isContainer, type ContainerFormat, type FileFormat } from "../formats/descriptor.js";
+import { memberIs, type MemberEditor } from "../formats/member.js";
+import { isPlainData } from "../formats/plain-data.js";
+import { detectFormat, UNKNOWN } from "../formats/table.js";
+import { note } from "../records/notes.js";
+import { editFile, type Edit, type EditRequest } from "./edit-file.js";
+
+const ONLY_IF_LINKED = note("only-if-linked", "a member's records reach a program only if the link uses that member");
 
 /** A member's plan is made once for its size and checked, then made again as it is written. */
 function remade(
@@ -17,8 +17,8 @@ function remade(
   offset: number,
   length: number,
   size: number,
-  format: Format,
-  request: Request,
+  format: FileFormat,
+  request: EditRequest,
 ): LazyPlan {
   const make = (): Edit["plan"] => {
     const edit = editFile(library.slice(offset, length, "member"), format, request);
@@ -29,11 +29,16 @@ function remade(
 }
 
 /** The edit of every object in a library, or of those called `member`. Undefined if none changes. */
-export function editLibrary(source: Source, format: Format, request: Request, member?: string): Edit | undefined {
+export function editLibrary(
+  source: Source,
+  format: ContainerFormat,
+  request: EditRequest,
+  member?: string,
+): Edit | undefined {
   if (request.app) throw refused("a version goes in the linked program; for a library, use --exestr");
   let [members, chosen, objects] = [0, 0, 0];
   let externalsChange = request.additions.some(({ kind }) => kind === "linker");
-  const watched: Request = {
+  const watched: EditRequest = {
     ...request,
     removes(record, memberFormat) {
       const removes = request.removes?.(record, memberFormat) ?? false;
@@ -48,25 +53,25 @@ export function editLibrary(source: Source, format: Format, request: Request, me
     chosen++;
     return at({ member: name }, () => {
       const partFormat = detectFormat(part);
-      if (partFormat === "unknown" && isPlainData(part)) return undefined;
-      // A short import has no room for records, but is read all the same: it may be damaged.
-      const isImport = partFormat === "coff" && coffFlavour(part) === "import";
-      if (!isImport) objects++;
-      const made = editFile(part, partFormat, isImport ? { ...watched, additions: [] } : watched);
+      if (partFormat === UNKNOWN && isPlainData(part)) return undefined;
+      // A stub, such as a short import, has no room for records, but is read all the same: it may be damaged.
+      const isStub = !isContainer(partFormat) && partFormat.isStub?.(part);
+      if (!isStub) objects++;
+      const made = editFile(part, partFormat, isStub ? { ...watched, additions: [] } : watched);
       made?.check(made.plan.toSource());
       return made && remade(source, part.base - source.base, part.size, made.plan.size, partFormat, watched);
     });
   };
-  const plan = format === "archive" ? writeArchive(source, edit) : writeOmfLibrary(source, edit, () => externalsChange);
+  const plan = format.write(source, edit, () => externalsChange);
   if (member !== undefined && chosen === 0) throw refused(`it has no member called '${member}'`);
   if (request.additions.length > 0) {
     if (objects === 0) throw refused("no member to edit is an object that can hold records");
-    request.note("a member's records reach a program only if the link uses that member");
+    if (format.holds === "members") request.note(ONLY_IF_LINKED);
   }
 
   const check = (result: Source): void => {
     let count = 0;
-    for (const each of membersOf(result, format)) if (each.source) count++;
+    for (const each of format.members(result)) if (each.source) count++;
     if (count !== members) throw refused(`the edited copy has ${count} members, not ${members}, so it was dropped`);
   };
   return plan && { plan, check };

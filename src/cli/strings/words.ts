@@ -1,9 +1,9 @@
 // The words of the command line, with each @file replaced by the words in it. File names and separators are bytes,
 // not text, so a word is kept as a Latin-1 string: one character a byte.
 import { closeSync, existsSync, openSync, readFileSync } from "node:fs";
-import { systemCode, usage } from "../bytes/errors.js";
-import { decodeText, decodeTextFile, hasUtf8Bom, utf16Order } from "../bytes/text.js";
-import { descriptorStretch } from "../strings/scan.js";
+import { systemCode, usage } from "../../bytes/errors.js";
+import { decodeText, decodeTextFile, hasUtf8Bom, utf16Order } from "../../bytes/text.js";
+import { descriptorStretch } from "../../strings/batches.js";
 
 const COMMAND_LINE = "/proc/self/cmdline";
 const MOST_FILES = 2000;

@@ -1,7 +1,7 @@
 // The command line of GNU strings, which follows getopt_long. Commander would differ, and is slow to load.
-import { usage, type ObjcommentError } from "../bytes/errors.js";
-import { ENCODINGS, type PrintOptions } from "../strings/options.js";
-import { bytesOf, textOf } from "./strings-words.js";
+import { usage, type ObjcommentError } from "../../bytes/errors.js";
+import { ENCODINGS, type PrintOptions } from "../../strings/options.js";
+import { bytesOf, textOf } from "./words.js";
 
 export const HELP = `Usage: objcomment strings [options] [file...]
 

@@ -2,11 +2,14 @@
 import { ObjcommentError, usage } from "../bytes/errors.js";
 import { LIMITS } from "../bytes/limits.js";
 import { acceptOne } from "../directives/filter.js";
-import { optionKey, optionSubject, tryParseOption, upperAscii } from "../directives/grammar.js";
-import { WRITABLE_KINDS, type Format, type NewRecord, type RecordKind } from "../records/model.js";
+import { optionKey, optionSubject, tryParseOption } from "../directives/grammar.js";
+import type { FileFormat } from "../formats/descriptor.js";
+import type { Platform } from "../formats/platform.js";
+import { recordPlatform } from "../formats/table.js";
+import { WRITABLE_KINDS, type CommentRecord, type NewRecord, type RecordKind } from "../records/model.js";
 import { buildTime, formatTime } from "../records/times.js";
 import type { AppVersion } from "../records/versions.js";
-import type { Addition, NewOption } from "./change.js";
+import type { Addition, NewOption } from "../formats/change.js";
 
 function checkText(what: string, text: unknown): string {
   if (typeof text !== "string") throw usage(`${what} needs a text`);
@@ -62,15 +65,21 @@ interface Keyed {
   text: string;
 }
 
-/** Equal for two records that mean the same in a file of this format. */
-export function recordKey(format: Format, { kind, text }: Keyed): string {
-  if (kind === "lib" && format !== "elf") return `lib ${upperAscii(text).replace(/\.LIB$/, "")}`;
+/** Equal for two records that mean the same. `platform` says which spellings name one library. */
+export function recordKey(platform: Platform | undefined, { kind, text }: Keyed): string {
+  if (kind === "lib") return `lib ${platform?.libraryKey(text) ?? text}`;
   const parsed = kind === "linker" ? tryParseOption(text) : text;
   return `${kind} ${typeof parsed === "string" ? text : optionKey(parsed)}`;
 }
 
+/** Whether a record of a file in this format means the same as `other`. */
+export function sameRecord(format: FileFormat, record: CommentRecord, other: Keyed): boolean {
+  const platform = recordPlatform(format, record);
+  return recordKey(platform, record) === recordKey(platform, other);
+}
+
 /** Equal for two options that speak of the same thing. */
-export function subjectKey(format: Format, record: Keyed): string {
+export function subjectKey(platform: Platform | undefined, record: Keyed): string {
   const parsed = record.kind === "linker" ? tryParseOption(record.text) : "";
-  return typeof parsed === "string" ? recordKey(format, record) : optionSubject(parsed);
+  return typeof parsed === "string" ? recordKey(platform, record) : optionSubject(parsed);
 }

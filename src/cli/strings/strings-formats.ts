@@ -1,19 +1,19 @@
 // `strings -d` and `strings --json`. This is a bundle of its own with its own copy of every class, so it runs the
 // whole request: an error thrown across to the other bundle would not be recognised there.
 import { setFlagsFromString } from "node:v8";
-import { locate } from "../bytes/errors.js";
-import { Source } from "../bytes/source.js";
-import { piecesOf } from "../strings/found.js";
-import { JsonWriter } from "../strings/json.js";
-import type { Settings } from "../strings/options.js";
-import { placerFor } from "../strings/places.js";
-import type { Stretch } from "../strings/scan.js";
-import { dataStretches } from "../strings/sections.js";
-import type { Batch } from "../strings/window.js";
-import { message } from "./output.js";
-import type { Request } from "./strings-args.js";
-import { guarded, scanFiles, type Formats, type Opened } from "./strings-files.js";
-import { writeOutput } from "./strings-output.js";
+import { locate } from "../../bytes/errors.js";
+import { Source } from "../../bytes/source.js";
+import { piecesOf } from "../../strings/found.js";
+import { JsonWriter } from "../../strings/json.js";
+import type { Settings } from "../../strings/options.js";
+import { placerFor } from "../../strings/places.js";
+import type { Stretch } from "../../strings/batches.js";
+import { dataStretches } from "../../strings/sections.js";
+import type { Batch } from "../../strings/window.js";
+import { message } from "../output.js";
+import type { Request } from "./arguments.js";
+import { guarded, scanFiles, type Formats, type Opened } from "./files.js";
+import { writeOutput } from "./output.js";
 
 const sourceOf = ({ fd, size }: Opened): Source | undefined =>
   size === undefined ? undefined : Source.ofFile(fd, size);

@@ -4,8 +4,10 @@ import { at, locate, usage, type ObjcommentError } from "../bytes/errors.js";
 import { Source } from "../bytes/source.js";
 import { BYTES_PATH, pathOf, withFile, type FilePath } from "../files/open.js";
 import { showPath, walk } from "../files/walk.js";
-import { detectFormat, isPlainData } from "../formats/detect.js";
-import type { Format, Input } from "../records/model.js";
+import type { FileFormat } from "../formats/descriptor.js";
+import { isPlainData } from "../formats/plain-data.js";
+import { detectFormat } from "../formats/table.js";
+import type { Input } from "../records/model.js";
 
 /** A file that has not been opened yet. */
 export interface Listed {
@@ -23,7 +25,7 @@ export interface Listed {
 
 export interface Opened {
   source: Source;
-  format: Format;
+  format: FileFormat;
   /** Equal for two paths of one file. */
   identity: string | undefined;
 }

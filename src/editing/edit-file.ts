@@ -3,24 +3,21 @@
 import { locate, ObjcommentError, refused } from "../bytes/errors.js";
 import type { Plan } from "../bytes/plan.js";
 import type { Source } from "../bytes/source.js";
+import { isOption, type Addition, type Change, type Consent, type NewText, type Writer } from "../formats/change.js";
+import { isContainer, type FileFormat, type ObjectFormat } from "../formats/descriptor.js";
+import type { Platform } from "../formats/platform.js";
+import { readRecords } from "../formats/read.js";
 import type { Collector } from "../records/collector.js";
-import type { CommentRecord, Format, NewRecord } from "../records/model.js";
+import type { CommentRecord, NewRecord } from "../records/model.js";
+import { note, type Note } from "../records/notes.js";
+import { problemText } from "../records/problems.js";
 import { appVersions, holdsVersion, stampText, type AppVersion } from "../records/versions.js";
 import { recordKey, subjectKey } from "./additions.js";
-import { isOption, type Addition, type Change, type Consent, type NewText, type Writer } from "./change.js";
-import { COMP_ID } from "./coff/read.js";
-import { coffWriter } from "./coff/write.js";
-import { elfObjectWriter, elfProgramWriter } from "./elf/write.js";
-import { omfWriter } from "./omf/write.js";
-import { RICH } from "./pe/rich.js";
-import { peWriter } from "./pe/write.js";
-import { readRecords } from "./read.js";
-import { checkWithSecondReader } from "./second-reader.js";
 
-export interface Request extends Consent {
+export interface EditRequest extends Consent {
   additions: Addition[];
   /** Picks the records to remove. */
-  removes?: ((record: CommentRecord, format: Format) => boolean) | undefined;
+  removes?: ((record: CommentRecord, format: FileFormat) => boolean) | undefined;
   replace?: boolean | undefined;
   first?: boolean | undefined;
   /** The `exestr` of a version is loaded. */
@@ -30,7 +27,7 @@ export interface Request extends Consent {
   skip?: ((record: NewRecord, reason: string) => void) | undefined;
   /** Even an edit that changes nothing must be able to see every option. */
   cleaning?: boolean | undefined;
-  note(text: string): void;
+  note(note: Note): void;
 }
 
 export interface Edit {
@@ -39,23 +36,18 @@ export interface Edit {
   check(result: Source): void;
 }
 
-function writerFor(format: Format, { type }: Collector): Writer | string {
-  if (format === "bitcode")
-    return "LLVM bitcode cannot be edited; compile it without -flto, or link an object from emit";
-  if (type === "import") return "a short import member has no room for records";
-  if (type === "other") return "it is neither an object nor a program";
-  if (format === "elf") return type === "object" ? elfObjectWriter : elfProgramWriter;
-  return format === "pe" ? peWriter : format === "omf" ? omfWriter : coffWriter;
-}
+/** A second reader holds the whole file in memory. */
+const LARGEST_READ_TWICE = 32 << 20;
 
 /** Reads every record. An edit needs them all: it cannot keep what it cannot see. */
-export function readWhole(source: Source, format: Format): Collector {
+export function readWhole(source: Source, format: FileFormat): Collector {
   const found = readRecords(source, format);
-  if (!found.fault) return found;
-  throw new ObjcommentError(found.fault.cause, found.problems[0] ?? "", { offset: found.fault.offset ?? undefined });
+  const [problem] = found.problems;
+  if (!found.fault || !problem) return found;
+  throw new ObjcommentError(found.fault.cause, problemText(problem), { offset: found.fault.offset ?? undefined });
 }
 
-function supported(writer: Writer, request: Request): Addition[] {
+function supported(writer: Writer, request: EditRequest): Addition[] {
   return request.additions.filter((addition) => {
     const reason = isOption(addition) ? writer.unsupported(addition) : undefined;
     if (reason === undefined || !addition.given) return true;
@@ -68,29 +60,33 @@ function supported(writer: Writer, request: Request): Addition[] {
 const isTime = (kind: string): boolean => kind === "date" || kind === "timestamp";
 
 /** Picks the records that the additions take the place of. */
-function replacedBy(format: Format, additions: Addition[], request: Request): (record: CommentRecord) => boolean {
+function replacedBy(
+  platform: Platform | undefined,
+  additions: Addition[],
+  request: EditRequest,
+): (record: CommentRecord) => boolean {
   const [kinds, subjects] = [new Set<string>(), new Set<string>()];
   for (const addition of additions) {
     if (!request.replace && !isTime(addition.kind)) continue;
-    if (addition.given?.kind === "linker") subjects.add(subjectKey(format, addition));
+    if (addition.given?.kind === "linker") subjects.add(subjectKey(platform, addition));
     else kinds.add(addition.kind);
   }
-  return (record) => kinds.has(record.kind) || (subjects.size > 0 && subjects.has(subjectKey(format, record)));
+  return (record) => kinds.has(record.kind) || (subjects.size > 0 && subjects.has(subjectKey(platform, record)));
 }
 
 /** What to remove and to add. A record that would be removed and put back as it was is in neither list. */
 function difference(
-  format: Format,
+  platform: Platform | undefined,
   existing: CommentRecord[],
   doomed: CommentRecord[],
   wanted: Addition[],
 ): { removed: CommentRecord[]; added: Addition[] } {
   const placed = (record: CommentRecord | Addition): string =>
-    `${"loaded" in record && record.loaded ? "loaded " : ""}${recordKey(format, record)}`;
+    `${"loaded" in record && record.loaded ? "loaded " : ""}${recordKey(platform, record)}`;
   const going = new Set(doomed);
   const present = new Set<string>();
   const hold = (record: CommentRecord | Addition): unknown =>
-    present.add(recordKey(format, record)).add(placed(record));
+    present.add(recordKey(platform, record)).add(placed(record));
   if (wanted.length > 0) for (const record of existing) if (!going.has(record)) hold(record);
   const lastOfKind = new Map(wanted.map((addition) => [addition.kind, addition]));
   const added = wanted.filter((addition) => {
@@ -105,19 +101,21 @@ function difference(
 }
 
 /** The edit of one object or program, or undefined if it already is as requested. */
-export function editFile(source: Source, format: Format, request: Request): Edit | undefined {
+export function editFile(source: Source, format: FileFormat, request: EditRequest): Edit | undefined {
   const found = readWhole(source, format);
+  if (isContainer(format)) throw refused("a library inside a library cannot be edited");
   const { records } = found;
-  const writer = writerFor(format, found);
+  const { platform } = format;
+  const writer = format.writer?.(found) ?? `${format.label} files cannot be edited`;
   const picked = (record: CommentRecord): boolean => request.removes?.(record, format) ?? false;
   if (typeof writer === "string") {
     const untouched = request.additions.length === 0 && !request.app && !records.some(picked);
-    if (untouched && !(request.cleaning && format === "bitcode")) return undefined;
+    if (untouched && !(request.cleaning && format.hasHiddenOptions)) return undefined;
     throw refused(writer);
   }
 
   const wanted = supported(writer, request);
-  const replaced = replacedBy(format, wanted, request);
+  const replaced = replacedBy(platform, wanted, request);
   let earlierStamps: string[] = [];
   if (request.app) {
     if (!writer.holdsVersion) throw refused("a version goes in the linked program; for an object, use --exestr");
@@ -132,18 +130,19 @@ export function editFile(source: Source, format: Format, request: Request): Edit
   const doomed = records.filter((record) => {
     const stamp = record.kind === "exestr" && earlierStamps.includes(record.text);
     if (!stamp && !picked(record) && !replaced(record)) return false;
-    if (record.type !== COMP_ID && record.type !== RICH) return true;
-    request.note(`the compiler named in its ${record.container} stays: that is the toolchain's own signature`);
+    if (!writer.keeps?.(record)) return true;
+    request.note(
+      note(
+        "signature-stays",
+        `the compiler named in its ${record.container} stays: that is the toolchain's own signature`,
+      ),
+    );
     return false;
   });
-  const { removed, added } = difference(format, records, doomed, wanted);
+  const { removed, added } = difference(platform, records, doomed, wanted);
   const app = request.app && !holdsVersion(records, request.app) ? request.app : undefined;
   for (const addition of wanted) {
-    const advice = writer.advice?.(addition);
-    if (advice) request.note(advice);
-  }
-  if (wanted.some(isOption) && records.some(({ type }) => type === "duplicate-drectve")) {
-    request.note("it has several .drectve sections, and lld-link obeys only the last; --replace moves an option there");
+    for (const advice of writer.advice?.(addition, records) ?? []) request.note(advice);
   }
   if (removed.length === 0 && added.length === 0 && !app) return undefined;
 
@@ -163,15 +162,22 @@ export function editFile(source: Source, format: Format, request: Request): Edit
   return { plan, check: (result) => checkResult(result, format, expected, app) };
 }
 
-function checkResult(result: Source, format: Format, expected: (CommentRecord | Addition)[], app?: AppVersion): void {
+function checkResult(
+  result: Source,
+  format: ObjectFormat,
+  expected: (CommentRecord | Addition)[],
+  app?: AppVersion,
+): void {
   const summary = (records: (CommentRecord | Addition)[]): string =>
-    JSON.stringify(records.flatMap((record) => (record.kind === "other" ? [] : recordKey(format, record))).sort());
+    JSON.stringify(
+      records.flatMap((record) => (record.kind === "other" ? [] : recordKey(format.platform, record))).sort(),
+    );
   try {
     const { records } = readWhole(result, format);
     if (summary(records) !== summary(expected) || (app && !holdsVersion(records, app))) {
       throw refused("its records are not the ones asked for");
     }
-    checkWithSecondReader(result, format);
+    if (result.size <= LARGEST_READ_TWICE) format.checkWithSecondReader?.(result, result.read(0, result.size, "file"));
   } catch (error) {
     throw refused(`the edited copy did not read back right, so it was dropped: ${locate(error, {}).reason}`);
   }

@@ -1,8 +1,8 @@
 // Standard output as bytes.
-import { locate, systemCode } from "../bytes/errors.js";
-import { printable } from "../bytes/text.js";
-import type { Settings } from "../strings/options.js";
-import { isTerminal, OutputClosed, writeAll } from "./output.js";
+import { locate, systemCode } from "../../bytes/errors.js";
+import { printable } from "../../bytes/text.js";
+import type { Settings } from "../../strings/options.js";
+import { isTerminal, OutputClosed, writeAll } from "../output.js";
 
 export interface Output {
   write(bytes: Buffer): void;

@@ -1,13 +1,13 @@
 // Takes the files of a request in turn, with the messages and exit status of the tool that is stood in for.
 import { closeSync, openSync, statSync } from "node:fs";
-import { locate, ObjcommentError, systemCode } from "../bytes/errors.js";
-import { settle, type Settings } from "../strings/options.js";
-import { batchesOf, descriptorStretch, toolsFor, type Stretch } from "../strings/scan.js";
-import type { Batch } from "../strings/window.js";
-import { flush, isTerminal, lastWord, message } from "./output.js";
-import type { Request } from "./strings-args.js";
-import { openOutput } from "./strings-output.js";
-import { bytesOf, textOf } from "./strings-words.js";
+import { locate, ObjcommentError, systemCode } from "../../bytes/errors.js";
+import { settle, type Settings } from "../../strings/options.js";
+import { batchesOf, descriptorStretch, toolsFor, type Stretch } from "../../strings/batches.js";
+import type { Batch } from "../../strings/window.js";
+import { flush, isTerminal, lastWord, message } from "../output.js";
+import type { Request } from "./arguments.js";
+import { openOutput } from "./output.js";
+import { bytesOf, textOf } from "./words.js";
 
 const FAILED = 1;
 const STANDARD_INPUT = "{standard input}";

@@ -1,7 +1,7 @@
 import { ObjcommentError, refused } from "../bytes/errors.js";
 import { memberIs } from "../formats/member.js";
-import { detectFormat } from "../formats/detect.js";
-import { isLibrary, membersOf } from "../formats/read.js";
+import { isContainer } from "../formats/descriptor.js";
+import { detectFormat } from "../formats/table.js";
 import { wanted } from "../records/collector.js";
 import type { FileReport, Input, RecordKind } from "../records/model.js";
 import { ownProblem, reportsOf } from "./reports.js";
@@ -11,7 +11,7 @@ import { pathOf, withSource } from "./open.js";
  * Visits the reports of one file, or of its members called `member`, without holding them. Returns an error for
  * each part that could not be read in full.
  */
-export function scan(
+export function visitReports(
   input: Input,
   kinds: readonly RecordKind[] | undefined,
   member: string | undefined,
@@ -20,9 +20,8 @@ export function scan(
   return withSource(input, (source) => {
     const format = detectFormat(source);
     if (member !== undefined) {
-      if (!isLibrary(format)) throw refused("it is not a library, so it has no members");
-      let known = false;
-      for (const { name } of membersOf(source, format)) known ||= memberIs(name, member);
+      if (!isContainer(format)) throw refused("it is not a library, so it has no members");
+      const known = [...format.members(source)].some(({ name }) => memberIs(name, member));
       if (!known) throw refused(`it has no member called '${member}'`);
     }
     const errors: ObjcommentError[] = [];

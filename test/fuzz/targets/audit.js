@@ -1,0 +1,6 @@
+import * as api from "../../../src/index.js";
+import { orOurError } from "../support.js";
+
+export default {
+  policy: { run: (bytes) => orOurError(() => api.readPolicy(bytes)), seeds: /policy[^/]*\.json$/ },
+};

@@ -1,0 +1,5 @@
+import { binary } from "../support.js";
+
+export default {
+  bitcode: { run: binary("bitcode"), seeds: /\.bc$/ },
+};
