@@ -101,8 +101,9 @@ function read(listed: Listed, kinds: Wanted | undefined, problems: string[]): Co
       const contents: Contents = { members: new Map(), whole: true };
       for (const report of reportsOf(listed.path, source, kinds, format)) {
         const { member, records, complete, fault } = report;
-        if (member === null && fault && (report.members === undefined || fault.cause !== "opaque"))
+        if (member === null && fault && (report.members === undefined || fault.cause !== "opaque")) {
           contents.whole = false;
+        }
         if (!complete) problems.push(`${placeName(listed.path, member)}: ${report.problems[0]}`);
         const earlier = contents.members.get(member);
         if (!earlier) contents.members.set(member, { records, complete, format: report.format });

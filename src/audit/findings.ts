@@ -41,8 +41,9 @@ export class Findings {
       const inFile = `${at.path}\0${sort}`;
       const before = this.sorts.get(inFile) ?? 0;
       this.sorts.set(inFile, before + 1);
-      if (before >= MOST_OF_A_SORT)
+      if (before >= MOST_OF_A_SORT) {
         [key, suffix] = [`\0${inFile}`, "; the file's further findings of this rule are counted here"];
+      }
     }
     const earlier = this.folded.get(key);
     if (earlier) {

@@ -59,7 +59,8 @@ export function withListed<T>({ from, error }: Listed, job: (file: Opened) => T)
 export function whySuspect(path: string, source: Source): string | undefined {
   if (!/\.(lib|a|rlib|obj|o|dll|exe|so(\.\d+){0,4})$/i.test(path)) return undefined;
   if (source.size === 0) return "is named like a binary, but is empty";
-  if (source.peek(0, 23).toString("latin1") === "version https://git-lfs")
+  if (source.peek(0, 23).toString("latin1") === "version https://git-lfs") {
     return "is a Git LFS pointer, not the binary";
+  }
   return isPlainData(source) ? undefined : "is named like a binary, but has no header that is known";
 }

@@ -109,8 +109,9 @@ export class Resolver {
     const ending = fold(join(sep, name));
     for (const candidate of candidates) {
       const { listed, entry } = candidate;
-      if (!fold(resolve(listed.path)).endsWith(ending) || !fits(request, entry?.platform, entry?.file.machine))
+      if (!fold(resolve(listed.path)).endsWith(ending) || !fits(request, entry?.platform, entry?.file.machine)) {
         continue;
+      }
       const [home = "", ...above] = ancestors(listed.path);
       // A file in a folder itself comes before one that is further down.
       const earlier = table.get(home);

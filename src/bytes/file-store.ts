@@ -1,6 +1,6 @@
 import { readSync } from "node:fs";
 import { hex, ObjcommentError } from "./errors.js";
-import type { Store } from "./source.js";
+import type { Store } from "./store.js";
 import { View } from "./view.js";
 
 /** Headers come in clusters, so a small read takes in its neighbours. Under 4 KiB, Node takes it from a pool. */

@@ -53,8 +53,9 @@ export class Splices {
     const landings = new Map<Splice, number>();
     let [shift, end] = [0, 0];
     for (const splice of this.list) {
-      if (splice.offset < end)
+      if (splice.offset < end) {
         throw refused(`two parts of the file overlap at ${hex(this.source.base + splice.offset)}`);
+      }
       landings.set(splice, splice.offset + shift);
       shift += sizeOf(splice.content) - splice.length;
       end = splice.offset + splice.length;

@@ -94,8 +94,9 @@ export function main(args: string[]): Promise<number> {
     const policy = flags.policy === undefined ? undefined : readPolicy(flags.policy);
     if (output !== undefined) checkOutput(output, flags.policy);
     for (const path of libraryPaths) {
-      if (!at({ path }, () => statSync(path, { throwIfNoEntry: false }))?.isDirectory())
+      if (!at({ path }, () => statSync(path, { throwIfNoEntry: false }))?.isDirectory()) {
         message(`-L ${path}: no such folder`);
+      }
     }
 
     const progress = progressLine();
@@ -110,8 +111,9 @@ export function main(args: string[]): Promise<number> {
 
     const { files, skipped, errors } = report.summary;
     for (const index of report.unusedWaivers) message(`${flags.policy}: waivers[${index}] matched no finding`);
-    if (skipped > 0)
+    if (skipped > 0) {
       message(`passed over ${count(skipped, "file that is not a binary", "files that are not binaries")}`);
+    }
     if (files === 0) message("found no binary to audit");
     if (output !== undefined) message(`${describeSummary(report)}; wrote ${output}`);
     return errors > 0 ? NO : DONE;

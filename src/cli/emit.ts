@@ -21,11 +21,13 @@ export function main(args: string[]): Promise<number> {
     const { from, ...options } = command.opts<EmitOptions & { from?: string; timestamp?: boolean }>();
     checkOutput(options.output);
     const list = records();
-    if ((options.target === undefined) === (options.like === undefined))
+    if ((options.target === undefined) === (options.like === undefined)) {
       throw usage("emit needs one of --target and --like");
+    }
     if (list.length === 0 && from === undefined) throw usage("emit needs a record, such as --exestr TEXT");
-    if (options.timestamp && (options.source ?? from) === undefined)
+    if (options.timestamp && (options.source ?? from) === undefined) {
       throw usage("emit --timestamp needs --source or --from");
+    }
     const { notes } = await uninterrupted(() => emit(list, { source: from, ...options }));
     for (const note of notes) message(`${options.output}: note: ${note}`);
     return DONE;

@@ -88,8 +88,9 @@ export function main(args: string[]): Promise<number> {
       listing.print();
       return listing.rejected > 0 ? NO : DONE;
     }
-    if (output === undefined && !inPlace)
+    if (output === undefined && !inPlace) {
       return paths.reduce((status, path) => Math.max(status, judgeFile(path, flags)), DONE);
+    }
     return editEach(paths, output, (path) => {
       const listing = new VerdictListing(flags.json ?? false);
       const [problem] = eachVerdict(path, flags, (verdict) => listing.add(verdict));

@@ -39,8 +39,9 @@ export class FileListing {
       const text = describe(record);
       const line = lines.get(text);
       if (!line) lines.set(text, { count: 1, lastHolder: holder });
-      else if (report.member === null || line.lastHolder !== holder)
+      else if (report.member === null || line.lastHolder !== holder) {
         [line.count, line.lastHolder] = [line.count + 1, holder];
+      }
     }
   }
 

@@ -91,8 +91,9 @@ export function main(args: string[]): Promise<number> {
     if (status === FAILED && command.args.length > 1 && /^[a-z]+$/.test(word) && !existsSync(word)) {
       message(`if '${word}' is meant as a command: it must come first, and 'objcomment --help' lists them`);
     }
-    if (skipped > 0)
+    if (skipped > 0) {
       message(`passed over ${count(skipped, "file that is not a binary", "files that are not binaries")}`);
+    }
     return status;
   });
 }

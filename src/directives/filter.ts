@@ -30,6 +30,8 @@ export interface FilterOptions {
   allow?: readonly string[] | undefined;
 }
 
+const OPTION_NAME = /^[A-Z][\w-]*$/;
+
 /** Options that compilers write, and what can break without each. */
 const TOOLCHAIN = new Map([
   ["FAILIFMISMATCH", "drops a check that all objects agree on an ABI"],
@@ -53,12 +55,15 @@ const EFFECTS = new Map([
   ["OUT", "changes where the output is written"],
 ]);
 
+/** The options outside the six that Visual C++ sources commonly ask for, and that `cc --msvc` admits. */
+export const MSVC_OPTIONS: readonly string[] = ["STACK", "HEAP", "SUBSYSTEM", "ENTRY", "NODEFAULTLIB", "ALTERNATENAME"];
+
 /** The names that `allow` admits, in the form of `Verdict.name`. */
 export function allowedNames(allow: Iterable<string> = []): Set<string> {
   const names = new Set<string>();
   for (const given of allow) {
     const name = upperAscii(given.replace(/^[/-]/, ""));
-    if (!/^[A-Z][\w-]*$/.test(name)) throw usage(`cannot allow '${given}': give an option's name, such as STACK`);
+    if (!OPTION_NAME.test(name)) throw usage(`cannot allow '${given}': give an option's name, such as STACK`);
     for (const each of name === "TOOLCHAIN" ? TOOLCHAIN.keys() : [name]) names.add(each);
   }
   return names;
@@ -85,14 +90,24 @@ export function judgeOption(option: string, allow?: Iterable<string>, unterminat
 
 function whyRejected(option: string, name: string | null): string {
   if (option.startsWith("@")) return "a response file can hold any option; write the options themselves";
-  if (name === null)
+  if (name === null) {
     return "not an option, and a linker may take it for an input file; write /DEFAULTLIB:name for a library";
+  }
   const harm = TOOLCHAIN.get(name);
-  if (harm)
+  if (harm) {
     return `a compiler wrote this option; removing it ${harm}; keep it with --allow ${name} or --allow toolchain`;
+  }
   const alike = ACCEPTED_NAMES.find((accepted) => name.startsWith(accepted));
   const what = EFFECTS.get(name) ?? (alike ? `only looks like /${alike}:` : "can change the link");
   return `not one of the six accepted options, and ${what}; remove it, or admit it with --allow`;
+}
+
+/** Why a pragma or `--linker` cannot have a rejected option, with the flag that would admit it, if one would. */
+export function whyNotWritten({ option, name, reason }: Verdict, allow: Iterable<string> = []): string {
+  if (isAcceptedName(name) || (name !== null && allowedNames(allow).has(name))) return reason;
+  const why = tryParseOption(option) as string;
+  const canBeAdmitted = name !== null && OPTION_NAME.test(name) && hidesAnother(option) === undefined;
+  return canBeAdmitted ? `${why}; to admit it, add --allow ${name}` : why;
 }
 
 /** Splits `text` as the linker does and judges each option. */
@@ -102,19 +117,18 @@ export function filterText(text: string, options: FilterOptions = {}): Verdict[]
 }
 
 /** Reads text that must be exactly one accepted option, quoted or not. */
-export function acceptOne(text: string): { option: string; parsed: LinkerOption } {
-  let verdicts = filterText(text);
+export function acceptOne(text: string, allow?: readonly string[]): Verdict {
+  let verdicts = filterText(text, { allow });
   // A shell takes the quotes off `/MANIFESTDEPENDENCY:"type='win32' name='x'"`, and leaves the spaces.
   const spaced = verdicts[0]?.name === "MANIFESTDEPENDENCY" || verdicts[0]?.name === "DEFAULTLIB";
   if (spaced && verdicts.length > 1 && !/ ["']*[/@-]/.test(text)) verdicts = [judgeOption(text.trim())];
 
   const bad = verdicts.find((verdict) => !verdict.accepted);
-  // Only `filter` can admit other options, so its advice does not apply here.
-  const reason = bad && (isAcceptedName(bad.name) ? bad.reason : tryParseOption(bad.option));
-  if (bad) throw new ObjcommentError("rejected", `linker option '${bad.option}' is rejected: ${reason as string}`);
+  if (bad)
+    throw new ObjcommentError("rejected", `linker option '${bad.option}' is rejected: ${whyNotWritten(bad, allow)}`);
   const [only] = verdicts;
-  if (!only?.parsed || verdicts.length > 1) {
+  if (!only || verdicts.length > 1) {
     throw new ObjcommentError("rejected", `'${text}' is not one linker option; give each its own --linker`);
   }
-  return { option: only.option, parsed: only.parsed };
+  return only;
 }

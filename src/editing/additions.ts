@@ -23,9 +23,9 @@ function checkText(what: string, text: unknown): string {
   return text;
 }
 
-function toOption(given: NewRecord, text: string): NewOption {
+function toOption(given: NewRecord, text: string, allow: readonly string[] | undefined): NewOption {
   if (given.kind === "linker") {
-    const { option, parsed } = acceptOne(text);
+    const { option, parsed = { name: "OTHER" as const } } = acceptOne(text, allow);
     if (parsed.name === "DEFAULTLIB") return { kind: "lib", text: parsed.library, option, parsed, given };
     return { kind: "linker", text: option, option, parsed, given };
   }
@@ -35,8 +35,15 @@ function toOption(given: NewRecord, text: string): NewOption {
   throw new ObjcommentError("rejected", `library '${text}' is rejected: ${parsed.replace(/; write .*$/, "")}`);
 }
 
-/** `timestamp` gives the time for a `timestamp` record that has no text. */
-export function toAdditions(records: readonly NewRecord[], loaded: boolean, timestamp: () => Date): Addition[] {
+interface AdditionSettings {
+  loaded: boolean;
+  /** Names of linker options to accept besides the six. */
+  allow: readonly string[] | undefined;
+  /** Gives the time for a `timestamp` record that has no text. */
+  timestamp(): Date;
+}
+
+export function toAdditions(records: readonly NewRecord[], { loaded, allow, timestamp }: AdditionSettings): Addition[] {
   if (!Array.isArray(records)) throw usage("the records must be a list");
   return records.map((given: NewRecord): Addition => {
     const { kind } = given;
@@ -45,7 +52,7 @@ export function toAdditions(records: readonly NewRecord[], loaded: boolean, time
     }
     const clock = kind === "date" ? buildTime : kind === "timestamp" ? timestamp : undefined;
     const text = checkText(`the ${kind} record`, given.text ?? (clock && formatTime(clock())));
-    if (kind === "lib" || kind === "linker") return toOption(given, text);
+    if (kind === "lib" || kind === "linker") return toOption(given, text, allow);
     return { kind, text, loaded: loaded || kind === "copyright", given };
   });
 }

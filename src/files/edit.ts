@@ -18,6 +18,8 @@ export interface AddOptions extends EditOptions {
   source?: string | undefined;
   /** Leave out a record that has no meaning in the file, and list it in `skipped`, instead of refusing the edit. */
   skipUnsupported?: boolean | undefined;
+  /** Names of linker options to accept besides the six. */
+  allow?: readonly string[] | undefined;
   /** Goes in a PE's VERSIONINFO or an ELF file's package note, and in an `exestr`. */
   appName?: string | undefined;
   appVersion?: string | undefined;
@@ -35,11 +37,12 @@ export function add(input: Input, records: readonly NewRecord[], options: AddOpt
 }
 
 export function addRecords(input: Input, records: readonly NewRecord[], options: AddOptions): EditOutcome {
-  const { replace, first, loaded = false, source = input } = options;
-  const additions = toAdditions(records, loaded, () => {
+  const { replace, first, allow, loaded = false, source = input } = options;
+  const timestamp = (): Date => {
     if (typeof source !== "string") throw usage("a timestamp needs the source file whose time it is");
     return sourceTime(source);
-  });
+  };
+  const additions = toAdditions(records, { loaded, allow, timestamp });
   const app = toAppVersion(options.appName, options.appVersion);
   return applyRequest(input, { additions, replace, first, loaded, app }, options);
 }

@@ -79,8 +79,9 @@ function keepOwnerAndMode(fd: number, { uid, gid, mode }: Stats, note: Replaceme
 function replaceFile(path: string, { plan, input, inPlace, check, note }: Replacement): boolean {
   if (path.includes("\0")) throw new ObjcommentError("io", "a path cannot hold a NUL");
   const existing = statSync(path, { throwIfNoEntry: false });
-  if (existing && !existing.isFile())
+  if (existing && !existing.isFile()) {
     throw new ObjcommentError("io", existing.isDirectory() ? "is a directory" : "not a regular file");
+  }
   const target = followLinks(path);
   const isStale = (): boolean => {
     const now = inPlace && input ? statSync(target) : undefined;

@@ -47,8 +47,9 @@ function readMember(source: Source, kinds: Kinds): MemberContents {
 
 function readThinMember(library: string, name: string, kinds: Kinds): MemberContents {
   try {
-    if (library === BYTES_PATH)
+    if (library === BYTES_PATH) {
       throw new ObjcommentError("opaque", "a thin archive names its members by path: give its own path");
+    }
     return withFile(isAbsolute(name) ? name : join(dirname(library), name), (source) => readMember(source, kinds));
   } catch (error) {
     return { format: UNKNOWN, found: onlyProblem(error) };

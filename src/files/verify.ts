@@ -10,6 +10,8 @@ export interface VerifyOptions {
   appVersion?: string | undefined;
   /** Text records count only where the running program has them in memory. */
   loaded?: boolean | undefined;
+  /** Names of linker options to accept besides the six. */
+  allow?: readonly string[] | undefined;
   /** In a library, look only in the members of this name. Otherwise any member will do. */
   member?: string | undefined;
 }
@@ -34,16 +36,18 @@ const MOST_FOUND = 20;
 /** Checks that a file holds records. Throws if it is damaged, or if a missing record may be where we cannot read. */
 export function verify(input: Input, records: readonly NewRecord[], options: VerifyOptions = {}): VerifyResult {
   const app = toAppVersion(options.appName, options.appVersion) ?? {};
-  const wanted = toAdditions(records, false, () => new Date(0)).map((addition) => {
-    const { kind, text } = addition;
-    const check: VerifyCheck = {
-      kind,
-      text: kind === "date" || kind === "timestamp" ? null : text,
-      present: false,
-      found: [],
-    };
-    return { addition, check };
-  });
+  const wanted = toAdditions(records, { loaded: false, allow: options.allow, timestamp: () => new Date(0) }).map(
+    (addition) => {
+      const { kind, text } = addition;
+      const check: VerifyCheck = {
+        kind,
+        text: kind === "date" || kind === "timestamp" ? null : text,
+        present: false,
+        found: [],
+      };
+      return { addition, check };
+    },
+  );
   const seen = { name: new Set<string | undefined>(), version: new Set<string | undefined>() };
 
   const problems = visitReports(input, undefined, options.member, ({ format, records: held }) => {

@@ -19,7 +19,8 @@ export interface NewOption {
   text: string;
   /** The whole option, with no quoting. */
   option: string;
-  parsed: LinkerOption;
+  /** `OTHER` is an option outside the six, which the user has admitted. */
+  parsed: LinkerOption | { name: "OTHER" };
   given: NewRecord;
 }
 

@@ -19,9 +19,9 @@ export function editStrings(bytes: Buffer, { origin, removed, added, pinForeign 
   let open = false;
   strings.forEach(({ start, text, end }, index) => {
     const length = Math.min(end + 1, bytes.length) - start;
-    if (removed.has(origin + text) || removed.has(origin + start))
+    if (removed.has(origin + text) || removed.has(origin + start)) {
       splices.replace(start, length, index <= pinned ? length : 0);
-    else open = end === bytes.length;
+    } else open = end === bytes.length;
   });
   if (added.length > 0) splices.insert(bytes.length, Buffer.concat([Buffer.alloc(open ? 1 : 0), ...added]));
   return splices;

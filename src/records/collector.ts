@@ -114,8 +114,9 @@ export class Collector {
   problem(error: ObjcommentError, hint?: string): void {
     const { code, reason } = error;
     const cause = code === "usage" || code === "rejected" || code === "refused" ? "damaged" : code;
-    if (this.problems.length < MOST_PROBLEMS)
+    if (this.problems.length < MOST_PROBLEMS) {
       this.problems.push({ code: cause, severity: severityOf(cause), reason, hint });
+    }
     if (!this.fault || (this.fault.cause === "opaque" && cause !== "opaque")) {
       this.fault = { cause, offset: error.offset ?? null };
     }

@@ -71,8 +71,9 @@ export function holdsVersion(records: readonly CommentRecord[], app: AppVersion)
   const agree = found.every((each) => (name ?? each.name) === each.name && (version ?? each.version) === each.version);
   const fields = records.filter(({ type }) => type === VERSIONINFO).map(({ text }) => text);
   const wanted = versionStrings(app);
-  if (version !== undefined)
+  if (version !== undefined) {
     wanted.FILEVERSION = wanted.PRODUCTVERSION = (versionNumbers(version) ?? [0, 0, 0, 0]).join(".");
+  }
   const hasField = ([key, value]: [string, string]): boolean => {
     const values = fields.filter((field) => field.startsWith(`${key}=`));
     return values.length > 0 && values.every((field) => field === `${key}=${value}`);

@@ -1,7 +1,6 @@
 // What a `#pragma comment` means once its macros are expanded: the rules of each kind.
 import { LIMITS } from "../bytes/limits.js";
-import { judgeOption } from "../directives/filter.js";
-import { isAcceptedName, tryParseOption } from "../directives/grammar.js";
+import { judgeOption, whyNotWritten } from "../directives/filter.js";
 import { tokenize } from "../directives/tokenizer.js";
 import { WRITABLE_KINDS, type WritableKind } from "../records/model.js";
 import { formatTime } from "../records/times.js";
@@ -15,6 +14,8 @@ export interface BuildFacts {
   now: Date;
   /** The last modification of the source. */
   modified: Date;
+  /** Names of linker options to accept besides the six. */
+  allow?: readonly string[] | undefined;
 }
 
 export interface PragmaRecord {
@@ -65,8 +66,9 @@ function readText(tokens: readonly Token[], report: Report): string | undefined 
   if (tokens[end]?.text === ",") {
     for (end++; tokens[end]?.type === "string";) end++;
     const next = tokens[end];
-    if (next?.type === "name")
+    if (next?.type === "name") {
       throw new Malformed(`'${excerpt(next.text)}' is not a string literal or a macro for one`);
+    }
     if (end === 3) throw expected("a string literal", next);
   }
   if (tokens[end]?.text !== ")") throw expected(end === 2 ? "',' or ')'" : "')'", tokens[end]);
@@ -97,7 +99,7 @@ function applyKind(
   } else if (text.includes("\0")) {
     report("error", `the text of ${pragma} holds a NUL, which no record can`);
   } else if (kind === "linker") {
-    applyOptions(text, meaning);
+    applyOptions(text, facts.allow, meaning);
   } else if (kind === "lib" && /[\0-\x1f\x7f"]/.test(text)) {
     report("error", `library name '${excerpt(text)}' holds a quote or a control character; write \\\\ for a backslash`);
   } else {
@@ -105,14 +107,14 @@ function applyKind(
   }
 }
 
-function applyOptions(text: string, { records, rejected, remarks }: Meaning): void {
+function applyOptions(text: string, allow: BuildFacts["allow"], { records, rejected, remarks }: Meaning): void {
   for (const { value, unterminated } of tokenize(text)) {
-    const { accepted, name, parsed, reason } = judgeOption(value, undefined, unterminated);
+    const verdict = judgeOption(value, allow, unterminated);
+    const { accepted, parsed, reason } = verdict;
     if (parsed?.name === "DEFAULTLIB") records.push({ kind: "lib", text: parsed.library });
     else (accepted ? records : rejected).push({ kind: "linker", text: value });
     if (accepted) continue;
-    // The filter's own advice is --allow, which no pragma can use.
-    const why = unterminated || isAcceptedName(name) ? reason : (tryParseOption(value) as string);
+    const why = unterminated ? reason : whyNotWritten(verdict, allow);
     const message = `linker option '${excerpt(value, 200)}' is rejected: ${why}`;
     remarks.push({ severity: "error", message, rejected: true });
   }

@@ -70,8 +70,9 @@ export function* piecesOf(batches: Iterable<Batch>, settings: Settings, placeOf:
     piece.bytes = form > 1 ? narrowed : bytes;
     piece.start = form > 1 ? 0 : start;
     piece.end = form > 1 ? 0 : end;
-    for (let at = settings.bigEndian ? start + form - 1 : start; form > 1 && at < end; at += form)
+    for (let at = settings.bigEndian ? start + form - 1 : start; form > 1 && at < end; at += form) {
       narrowed[piece.end++] = bytes[at] as number;
+    }
     offset += size;
     return piece;
   }

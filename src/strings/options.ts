@@ -70,10 +70,12 @@ export function settle(options: PrintOptions): Settings {
   checkChoice("unicode", unicode, UNICODE_MODES);
   checkChoice("markers", markers, ["what", "ident"]);
   checkChoice("radix", radix, [8, 10, 16]);
-  if (typeof separator !== "string" && !(separator instanceof Uint8Array))
+  if (typeof separator !== "string" && !(separator instanceof Uint8Array)) {
     throw usage("the separator must be a string or a Uint8Array");
-  if (markers && (options.minLength ?? options.encoding ?? options.unicode ?? options.allWhitespace))
+  }
+  if (markers && (options.minLength ?? options.encoding ?? options.unicode ?? options.allWhitespace)) {
     throw usage(`--${markers} has its own rules for what is text, so it takes none of -n, -e, -U and -w`);
+  }
 
   // Any treatment of UTF-8 overrides the encoding. To call it invalid is to look for 7-bit text.
   const plain = unicode === "default";

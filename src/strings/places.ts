@@ -53,8 +53,9 @@ class ObjectMap {
     const format = detectFormat(source);
     const found = format === UNKNOWN ? undefined : readRecords(source, format);
     const { indices, offset } = (this.sections = sectionsOf(source, format));
-    if (indices.some((index, at) => at > 0 && offset(index) < offset(indices[at - 1] as number)))
+    if (indices.some((index, at) => at > 0 && offset(index) < offset(indices[at - 1] as number))) {
       indices.sort((a, b) => offset(a) - offset(b));
+    }
     this.records = found?.records.filter((record) => record.size > 0) ?? [];
     const known = hasSections(format) && (found?.fault?.cause ?? "opaque") === "opaque";
     this.outside = { member, section: null, loaded: known ? false : null, kind: null };
@@ -76,8 +77,9 @@ class ObjectMap {
     const loaded = region?.loaded ?? record?.loaded ?? this.outside.loaded;
     const kind = record?.kind ?? null;
     const { last } = this;
-    if (last === NOWHERE || section !== last.section || loaded !== last.loaded || kind !== last.kind)
+    if (last === NOWHERE || section !== last.section || loaded !== last.loaded || kind !== last.kind) {
       this.last = { member: this.outside.member, section, loaded, kind };
+    }
     return this.last;
   }
 

@@ -51,8 +51,9 @@ export function findSites(bytes: Buffer): Site[] {
       const direct = words.join(" ") === "# pragma";
       for (; counted < lineStart; counted++) if (written.charCodeAt(counted) === 0x0a) line++;
       const likely = inString !== undefined || (words[1] === "define" && words.length > 2);
-      if (direct || kind !== undefined)
+      if (direct || kind !== undefined) {
         sites.push({ offset, line: direct ? line : undefined, kind: kind ?? "", likely });
+      }
     }
     // A byte order mark reads as a name before the `#`.
     if (words.length < 3 && word !== "\xef\xbb\xbf") words.push(word === "%:" ? "#" : word);

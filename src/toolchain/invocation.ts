@@ -100,9 +100,9 @@ export function parseInvocation(command: readonly string[]): Invocation {
     const named = valueOf(arg, isCl ? /^[/-]T[cp]/ : /^(?:-x|--language=?)/);
     const spelled = arg.words.join(" ");
     if (output !== undefined) [arg.role, invocation.output] = ["product", output];
-    else if (named !== undefined && isCl)
+    else if (named !== undefined && isCl) {
       Object.assign(arg, { role: "source", value: named, language: clLanguage(word) });
-    else if (named !== undefined) [arg.role, language] = ["language", named === "none" ? undefined : named];
+    } else if (named !== undefined) [arg.role, language] = ["language", named === "none" ? undefined : named];
     else if ((isCl ? CL_PRODUCT : GNU_PRODUCT).test(spelled) || modes.some(([, pattern]) => pattern.test(spelled))) {
       arg.role = "product";
     }
@@ -166,8 +166,9 @@ export function preprocessingWords({ args, isCl }: Invocation, source: Argument,
   // A word that is no file is the value of an option that we do not know.
   const kept = args.filter(({ role, value }) => role === "option" || (role === "input" && !isFile(value)));
   const words = wordsOf(kept, options);
-  if (isCl)
+  if (isCl) {
     return [...words, "/E", "/clang:-dD", "/w", ...(source.words[0] === source.value ? ["--"] : []), ...source.words];
+  }
   // A compiler prints nothing for text that is already preprocessed, unless told that it is not.
   const language = source.language ?? { ".i": "c", ".ii": "c++" }[extname(source.value)];
   const named = language === undefined ? [] : ["-x", language.replace(/-?cpp-output$/, "") || "c"];

@@ -113,8 +113,9 @@ class Link {
     const wanted =
       matters().length > 0 && !hasOption(driver.invocation, /^-r$|^-Wl,(?:.*,)?(?:-r|--relocatable)(?:,|$)/);
     const target = wanted ? await linkTarget(driver, matters(), this.dirs) : undefined;
-    if (!target)
+    if (!target) {
       return this.extra.size + this.options.length > 0 ? this.spell(driver.invocation.args) : driver.invocation.given;
+    }
 
     const { taken, spelling } = await this.settle(matters, target);
     for (const message of [...spelling.warnings, ...spelling.rejections]) driver.warn(message);

@@ -69,8 +69,9 @@ function foretellsPragmas(text: string, folder: string): boolean {
 async function prepareReader(driver: Driver, source: Argument): Promise<void> {
   try {
     const text = isPiped(source) ? driver.stdin : readFileSync(source.value);
-    if (foretellsPragmas(text?.toString("latin1") ?? "", dirname(source.value)))
+    if (foretellsPragmas(text?.toString("latin1") ?? "", dirname(source.value))) {
       (await import("./interpret.js")).warmUp();
+    }
   } catch {
     // If it matters, the compiler or the real reading gives the same error.
   }

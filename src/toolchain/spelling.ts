@@ -74,8 +74,9 @@ function spellOption({ text, from }: Request, target: LinkTarget, spelling: Spel
   if (toolchain || (target.windows && text.startsWith("-export:"))) return;
   const say = (list: string[], why: string): void => void list.push(`${from}: ${text} is not passed on: ${why}`);
   if (!parsed) return say(spelling.warnings, "it is not a sound use of one of the six accepted options");
-  if (parsed.name !== "INCLUDE" && parsed.name !== "EXPORT")
+  if (parsed.name !== "INCLUDE" && parsed.name !== "EXPORT") {
     return say(spelling.warnings, "GNU linkers have no such option");
+  }
 
   const { symbol } = parsed;
   const names = parsed.name === "EXPORT" ? [symbol, parsed.internal ?? "", parsed.exportAs ?? ""] : [symbol];
@@ -97,14 +98,16 @@ export function spellRequests(requests: readonly Request[], target: LinkTarget):
       const unsafe = unsafety(text);
       const flag = unsafe ? undefined : libraryFlag(text, target);
       if (flag) spelling.libraries.push(flag);
-      else
+      else {
         spelling.rejections.push(
           `${from}: library '${text}' is not passed on: ${unsafe ?? "it names no library file"}`,
         );
+      }
     }
   }
-  for (const key of ["libraries", "options", "warnings", "rejections"] as const)
+  for (const key of ["libraries", "options", "warnings", "rejections"] as const) {
     spelling[key] = [...new Set(spelling[key])];
+  }
   return spelling;
 }
 

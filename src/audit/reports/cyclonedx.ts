@@ -47,8 +47,9 @@ export function cycloneDxReport(report: AuditReport): object {
     if (path !== null) return `file:${path}`;
     const key = absentKey(dependency);
     const ref = `${status}:${key.replace("\0", ".")}`;
-    if (!absent.has(ref))
+    if (!absent.has(ref)) {
       absent.set(ref, { "bom-ref": ref, type: "library", name, properties: properties({ status: [status] }) });
+    }
     return ref;
   };
   const dependencies = report.files.map((file) => ({

@@ -56,8 +56,9 @@ export function drawGraph(nodes: GraphNode[], focus = -1): { svg: string; captio
     const small = roots.length + used.length <= 3 * MOST_ROWS;
     let room = 2.5 * MOST_ROWS;
     for (const id of small ? [...roots, ...used] : roots.length > 0 ? roots.slice(0, MOST_ROWS) : used) {
-      if (small || room > 0)
+      if (small || room > 0) {
         room -= spread(id, (each) => node(each).uses, small ? Infinity : Math.max(6, room / (roots.length || 1)));
+      }
     }
   }
 
@@ -73,8 +74,9 @@ export function drawGraph(nodes: GraphNode[], focus = -1): { svg: string; captio
   shown.forEach(visit);
   const depth = new Map<number, number>();
   const inView = (ids: number[]): number[] => ids.filter((id) => shown.has(id));
-  for (const id of finished)
+  for (const id of finished) {
     depth.set(id, Math.max(-1, ...inView(usersOf(id)).map((user) => depth.get(user) ?? -1)) + 1);
+  }
   const deepest = Math.max(0, ...depth.values());
   const gap = Math.max(46, 220 - 35 * deepest);
   const columns = Array.from({ length: deepest + 1 }, (_, index) => [...shown].filter((id) => depth.get(id) === index));

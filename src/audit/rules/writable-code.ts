@@ -50,8 +50,9 @@ function followMerges(merges: Map<string, string>): (section: string) => string 
   return (section) => {
     const passed = new Set<string>();
     let name = section;
-    for (; !ends.has(name) && merges.has(name) && !passed.has(name); name = merges.get(name) as string)
+    for (; !ends.has(name) && merges.has(name) && !passed.has(name); name = merges.get(name) as string) {
       passed.add(name);
+    }
     const end = ends.get(name) ?? name;
     for (const each of passed) ends.set(each, end);
     return end;

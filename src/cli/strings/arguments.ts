@@ -156,14 +156,16 @@ export function parseRequest(words: string[]): Request {
   if (number !== undefined) options.minLength = parseLength(number);
   options.encoding = ENCODINGS.find((each) => each === encoding);
   const excused = encoding?.length === 1 && (options.unicode ?? "default") !== "default";
-  if (encoding !== undefined && !options.encoding && !excused)
+  if (encoding !== undefined && !options.encoding && !excused) {
     throw wrong(`invalid argument to -e/--encoding: ${encoding}`);
+  }
 
   for (const name of names) {
     if (name === "-") dataOnly = false;
     else request.files.push({ name, dataOnly });
   }
-  if (names.length > 0 && request.files.length === 0)
+  if (names.length > 0 && request.files.length === 0) {
     throw wrong("- stands for --all; to read standard input, name no file");
+  }
   return request;
 }

@@ -103,8 +103,9 @@ export function scanFiles({ options, files, printName, json, quiet }: Request, f
       failed = true;
       return;
     }
-    if (markers === "ident" && found === before && !quiet)
+    if (markers === "ident" && found === before && !quiet) {
       message(`warning: no id keywords in ${files.length > 0 ? file.path : "standard input"}`);
+    }
   }
 
   if (files.length === 0) scan({ path: STANDARD_INPUT, fd: 0 }, STANDARD_INPUT, false);

@@ -37,8 +37,9 @@ function decimal(header: View, start: number, end: number): number {
   while (at < end && header.byte(at) === 0x20) at++;
   const first = at;
   let value = 0;
-  for (let digit; at < end && (digit = (header.byte(at) as number) - 0x30) >= 0 && digit <= 9; at++)
+  for (let digit; at < end && (digit = (header.byte(at) as number) - 0x30) >= 0 && digit <= 9; at++) {
     value = value * 10 + digit;
+  }
   if (at === first) return NaN;
   while (at < end && isPadding(header.byte(at))) at++;
   return at === end ? value : NaN;
@@ -51,8 +52,9 @@ function isPadding(byte: number | undefined): boolean {
 /** The offset in a name field of the form `/123`, or undefined for any other. */
 function nameOffset(header: View): number | undefined {
   let offset: number | undefined;
-  for (let at = 1, digit; at < NAME_LENGTH && (digit = (header.byte(at) as number) - 0x30) >= 0 && digit <= 9; at++)
+  for (let at = 1, digit; at < NAME_LENGTH && (digit = (header.byte(at) as number) - 0x30) >= 0 && digit <= 9; at++) {
     offset = (offset ?? 0) * 10 + digit;
+  }
   return offset;
 }
 
@@ -103,8 +105,9 @@ function namedEntry(source: Source, header: View, start: number, size: number, n
   let name = header.text(0, length);
   const nameSize = /^#1\/\d+$/.test(name) ? Number(name.slice(3)) : undefined;
   if (nameSize !== undefined) {
-    if (nameSize > Math.min(size, LIMITS.nameBytes))
+    if (nameSize > Math.min(size, LIMITS.nameBytes)) {
       throw source.damaged(start, "a member's name is longer than it can be");
+    }
     const field = source.view(start + HEADER_SIZE, nameSize, "member name");
     name = field.text(0, field.nul(0));
   }

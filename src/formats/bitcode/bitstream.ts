@@ -109,8 +109,9 @@ export function firstRecord(source: Source, block: Block): BitRecord {
   const values: number[] = [];
   for (const [index, each] of abbreviation.entries()) {
     const element = abbreviation[index + 1];
-    if (each[0] === OPERAND.array && element)
+    if (each[0] === OPERAND.array && element) {
       return { values: [...values, ...list(bits.vbr(6), () => scalar(element))] };
+    }
     if (each[0] === OPERAND.blob) {
       const blob = { size: bits.vbr(6), offset: bits.align() };
       if (blob.offset + blob.size > block.offset + block.size) throw unreadable();

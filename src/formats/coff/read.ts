@@ -61,8 +61,9 @@ function checkTables(found: Collector, file: CoffFile, index: number): void {
   if (relocations > 0) {
     found.inside(file.field(index, SECTION.PointerToRelocations), relocations, "relocations of section", index + 1);
   }
-  if (lines > 0)
+  if (lines > 0) {
     found.inside(file.field(index, SECTION.PointerToLinenumbers), lines, "line numbers of section", index + 1);
+  }
 }
 
 const wordOf = (name: string): number => Buffer.from(name).readUInt32LE(0);

@@ -2,6 +2,7 @@
 import type { Plan } from "../../bytes/plan.js";
 import { Source } from "../../bytes/source.js";
 import { Splices } from "../../bytes/splices.js";
+import { optionName } from "../../directives/grammar.js";
 import { encodeMarked } from "../../records/marker.js";
 import type { CommentRecord } from "../../records/model.js";
 import { note, type Note } from "../../records/notes.js";
@@ -59,7 +60,7 @@ function linkerAdvice({ parsed, option }: NewOption): Note[] {
   return [
     note(
       LINKER_IGNORES,
-      `GNU ld (MinGW) ignores /${parsed.name} in an object, which lld-link obeys; with GNU ld, ${PASS_ON}`,
+      `GNU ld (MinGW) ignores /${optionName(option)} in an object, which lld-link obeys; with GNU ld, ${PASS_ON}`,
     ),
   ];
 }

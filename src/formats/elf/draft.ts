@@ -151,8 +151,9 @@ export class Draft {
     const old = this.original.count > 1 ? this.original.names() : Buffer.alloc(1);
     let names = old;
     for (const [index, name] of this.renamed) {
-      if (!names.includes(`${name}\0`))
+      if (!names.includes(`${name}\0`)) {
         names = Buffer.concat([names, Buffer.from(`${names.at(-1) ? "\0" : ""}${name}\0`)]);
+      }
       this.set(index, { name: names.indexOf(`${name}\0`) });
     }
     if (names !== old) this.floating.set(this.namesIndex, names);

@@ -18,8 +18,9 @@ export function dynamicEntries(file: ElfFile, offset: number, size: number): Dyn
     if (entry.tag === DT.NULL) return entries;
     entries.push(entry);
   }
-  if (bytes.length < size)
+  if (bytes.length < size) {
     throw file.source.damaged(offset, `the dynamic section has no end in ${MOST_ENTRIES} entries`);
+  }
   return entries;
 }
 

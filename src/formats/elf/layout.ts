@@ -84,9 +84,9 @@ export class Encoding {
     const size = field[this.is64 ? 3 : 1];
     if (at + size > bytes.length) throw new RangeError("a field is outside its structure");
     let value = 0;
-    if (this.littleEndian)
+    if (this.littleEndian) {
       for (let each = at + size - 1; each >= at; each--) value = value * 256 + (bytes[each] as number);
-    else for (let each = at; each < at + size; each++) value = value * 256 + (bytes[each] as number);
+    } else for (let each = at; each < at + size; each++) value = value * 256 + (bytes[each] as number);
     return value;
   }
 
@@ -172,8 +172,9 @@ export class ElfFile {
     if (count > 0 && entrySize !== expected) {
       throw this.source.damaged(offset, `the ${what} has entries of ${entrySize} bytes, not ${expected}`);
     }
-    if (count > LIMITS.sections && this.source.has(offset, count * expected))
+    if (count > LIMITS.sections && this.source.has(offset, count * expected)) {
       checkLimit(`entries in the ${what}`, count, LIMITS.sections, this.source.base + offset);
+    }
     return this.source.view(offset, count * expected, what);
   }
 
@@ -200,8 +201,9 @@ export class ElfFile {
     const found = [];
     for (let at = start; at < start + length; at += this.header.phentsize) {
       const type = this.encoding.get(buffer, at, PHDR.fields.type);
-      if (type >= PT.DYNAMIC && type <= PT.NOTE)
+      if (type >= PT.DYNAMIC && type <= PT.NOTE) {
         found.push({ type, offset: this.encoding.get(buffer, at, PHDR.fields.offset) });
+      }
     }
     return found;
   }

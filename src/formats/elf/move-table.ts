@@ -109,13 +109,14 @@ export function moveTable(draft: Draft, more: number, change: Change): MovedTabl
     // No kernel starts a library that has no entry point, so its table may be anywhere.
     const runs = draft.file.header.entry !== 0;
     if (runs && top - delta - draft.source.size > MOST_PADDING) throw refused(instead);
-    if (runs)
+    if (runs) {
       change.note(
         note(
           "headers-moved",
           "its program headers moved to the end; strip it before stamping, or it will need Linux 5.18",
         ),
       );
+    }
     locate = (plan) => {
       const offset = Math.max(alignUp(plan.size, WORD), runs ? top - delta : 0);
       plan.zeros(offset - plan.size).bytes(bytes);

@@ -160,8 +160,9 @@ function readNeeded(found: Collector, entries: DynamicEntry[], findStrings: () =
   for (const { tag, value } of entries) {
     if (tag !== DT.NEEDED) continue;
     strings ??= findStrings();
-    if (value >= strings.size)
+    if (value >= strings.size) {
       throw found.source.damaged(strings.offset, "a DT_NEEDED name is outside its string table");
+    }
     const name = found.source.name(strings.offset + value, "a DT_NEEDED name");
     found.spend(strings.offset + value, name.length);
     found.add("import", "DT_NEEDED", strings.offset + value, name, { loaded: true });

@@ -3,6 +3,7 @@ import { refused } from "../../bytes/errors.js";
 import type { Plan } from "../../bytes/plan.js";
 import { Source } from "../../bytes/source.js";
 import { Splices } from "../../bytes/splices.js";
+import { optionName } from "../../directives/grammar.js";
 import { encodeMarked } from "../../records/marker.js";
 import { note, type Note } from "../../records/notes.js";
 import {
@@ -41,14 +42,15 @@ export const elfProgramWriter: Writer = { unsupported: alreadyLinked, holdsVersi
 
 function unsupported({ parsed, option }: NewOption): string | undefined {
   if (parsed.name === "DEFAULTLIB" || parsed.name === "INCLUDE") return undefined;
-  if (parsed.name !== "EXPORT") return `/${parsed.name} has no meaning in ELF`;
+  if (parsed.name !== "EXPORT") return `/${optionName(option)} has no meaning in ELF`;
   return /[,=]/.test(option) ? "an ELF export is a plain symbol, with no other name, ordinal or attribute" : undefined;
 }
 
 function advice(addition: Addition): Note[] {
   if (!isOption(addition)) return [];
-  if (addition.kind === "lib")
+  if (addition.kind === "lib") {
     return [note(LINKER_IGNORES, `only lld obeys a lib record in ELF; with GNU ld, gold or mold, ${PASS_ON}`)];
+  }
   return [note(LINKER_IGNORES, `no common ELF linker acts on .linker-options; ${PASS_ON}`)];
 }
 

@@ -4,6 +4,7 @@ import { refused } from "../../bytes/errors.js";
 import type { Plan } from "../../bytes/plan.js";
 import type { Source } from "../../bytes/source.js";
 import { Splices } from "../../bytes/splices.js";
+import { optionName } from "../../directives/grammar.js";
 import { encodeMarked } from "../../records/marker.js";
 import { note, type Note } from "../../records/notes.js";
 import { isOption, type Addition, type Change, type NewOption, type Writer } from "../change.js";
@@ -36,9 +37,9 @@ import { SegmentTracker } from "./segment.js";
 
 export const omfWriter: Writer = { unsupported, advice, holdsVersion: false, write };
 
-function unsupported({ parsed }: NewOption): string | undefined {
+function unsupported({ parsed, option }: NewOption): string | undefined {
   if (parsed.name === "DEFAULTLIB") return undefined;
-  if (parsed.name !== "EXPORT" && parsed.name !== "INCLUDE") return `OMF has no record for /${parsed.name}`;
+  if (parsed.name !== "EXPORT" && parsed.name !== "INCLUDE") return `OMF has no record for /${optionName(option)}`;
   const names = [parsed.symbol, (parsed.name === "EXPORT" && parsed.internal) || ""];
   if (names.some((name) => Buffer.byteLength(name) > LONGEST_NAME)) return "an OMF name holds at most 255 bytes";
   if (parsed.name === "EXPORT" && (parsed.data || parsed.private || parsed.noname || parsed.exportAs)) {

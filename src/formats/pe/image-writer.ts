@@ -192,8 +192,9 @@ export function writeImage(image: PeImage, edit: ImageEdit, change: Change): Pla
     headers.writeUInt32LE(splices.moved(coff.symbolTable), coff.headerOffset + coff.form.PointerToSymbolTable);
   }
   for (const { field, range } of debug) field.writeUInt32LE(splices.moved(range[0]));
-  if (tail.length > 0 || edit.kept < sections.length)
+  if (tail.length > 0 || edit.kept < sections.length) {
     headers.writeUInt32LE(address, optionalHeader + OPTIONAL.SizeOfImage);
+  }
   const initialized = Math.max(0, image.field(OPTIONAL.SizeOfInitializedData) + dataGrowth);
   headers.writeUInt32LE(initialized >>> 0, optionalHeader + OPTIONAL.SizeOfInitializedData);
   if (image.field(OPTIONAL.CheckSum) !== 0) {

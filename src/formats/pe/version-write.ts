@@ -22,13 +22,14 @@ const MOST_NAMED = 10_000;
 
 function fixedVersion(version: string, change: Change): Partial<Resource.VersionFixedInfo> {
   const numbers = versionNumbers(version);
-  if (!numbers)
+  if (!numbers) {
     change.note(
       note(
         "version-without-number",
         `the version '${version}' starts with no number, so Windows will show 0.0.0.0 beside it`,
       ),
     );
+  }
   const [major = 0, minor = 0, patch = 0, build = 0] = numbers ?? [];
   if (Math.max(major, minor, patch, build) > 0xffff) {
     throw refused(`the version '${version}' has a number over 65535, which Windows cannot hold; put it after a '+'`);

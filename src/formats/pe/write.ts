@@ -61,8 +61,9 @@ function keptSections(image: PeImage, resources: CoffSection | undefined): numbe
     for (let at = 0; at < symbols.length; at += coff.symbolSize) {
       // An auxiliary record may pass for a symbol here, which at worst pins a section that could have moved.
       const number = symbols.readUInt16LE(at + 12);
-      if (number <= sections.length && symbols[at + 16] !== 0 && symbols.readUInt8(at + 16) <= 3)
+      if (number <= sections.length && symbols[at + 16] !== 0 && symbols.readUInt8(at + 16) <= 3) {
         pinned = Math.max(pinned, number);
+      }
     }
   }
   const isOurs = (section: CoffSection): boolean =>
