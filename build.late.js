@@ -25,9 +25,9 @@ export const lateModules = {
 
 /** What `cc` loads with `import()`, and the errors, whose class all of its parts must share. */
 export const LAUNCHER_PARTS = [
-  "src/toolchain/interpret.ts",
-  "src/toolchain/store.ts",
-  "src/toolchain/link.ts",
+  "src/toolchain/compile/interpret.ts",
+  "src/toolchain/compile/store.ts",
+  "src/toolchain/link/link.ts",
   "src/cli/command.ts",
   "src/bytes/errors.ts",
 ];

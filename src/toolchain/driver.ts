@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { at, locate, ObjcommentError } from "../bytes/errors.js";
 import type { Diagnostic } from "../source/diagnostics.js";
-import type { Invocation } from "./invocation.js";
+import type { Invocation } from "./command-line/invocation.js";
 import { responseFileText } from "./response-files.js";
 
 /** How a compiler ended: with a status, or by a signal. */

@@ -1,7 +1,7 @@
 import { ObjcommentError, placeName, usage } from "../bytes/errors.js";
 import { inspect } from "../files/inspect.js";
 import type { FileReport, Input } from "../records/model.js";
-import { spellRequests, type Request } from "./spelling.js";
+import { spellRequests, type Request } from "./link/spelling.js";
 
 export interface LinkerFlagsOptions {
   /** The folders of the link's `-L` options. A library found there keeps its letter case for MinGW. */

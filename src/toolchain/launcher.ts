@@ -1,10 +1,10 @@
 import { rmSync } from "node:fs";
 import { usage } from "../bytes/errors.js";
 import { isFile } from "../files/paths.js";
-import { overlayOptions } from "./disguise.js";
+import { overlayOptions } from "./compile/clang/comment-words.js";
 import { Driver, Stopped, type CompilerExit, type LaunchOptions } from "./driver.js";
-import { isHeader, objectPath, parseInvocation, usesLto, wordsOf, type Argument } from "./invocation.js";
-import { scanSource, type Scan } from "./scan.js";
+import { isHeader, objectPath, parseInvocation, usesLto, wordsOf, type Argument } from "./command-line/invocation.js";
+import { scanSource, type Scan } from "./compile/source-plan.js";
 
 const FAILURE: CompilerExit = { status: 1, signal: null };
 
@@ -64,7 +64,7 @@ function optionsFor(driver: Driver, scans: readonly Scan[]): string[] {
 }
 
 async function link(driver: Driver, scans: readonly Scan[]): Promise<CompilerExit> {
-  const { linkWords } = await import("./link.js");
+  const { linkWords } = await import("./link/link.js");
   return driver.run(await linkWords(driver, scans, optionsFor(driver, scans)));
 }
 
@@ -104,7 +104,7 @@ async function compile(
     started ?? driver.run(args === invocation.args && options.length === 0 ? invocation.given : wordsOf(args, options));
   if (asking.length === 0) return running;
   // The object writers are slow to load, so that is done only when needed, and while the compiler works.
-  const loading = import("./store.js").then((store) => {
+  const loading = import("./compile/store.js").then((store) => {
     if (invocation.mode === "object") store.warmUp(asking[0] as Scan);
     return store;
   });

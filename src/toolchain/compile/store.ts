@@ -1,16 +1,16 @@
 // Puts the records of a source's pragmas into an object.
-import { ObjcommentError } from "../bytes/errors.js";
-import { spellOption } from "../directives/tokenizer.js";
-import { add, addRecords } from "../files/edit.js";
-import { emit } from "../files/emit.js";
-import { inspect } from "../files/inspect.js";
-import { recordKey } from "../editing/additions.js";
-import { LINKER_IGNORES, LOST_IN_LTO } from "../formats/change.js";
-import { formatNamed } from "../formats/table.js";
-import type { CommentRecord, FileReport, NewRecord } from "../records/model.js";
-import type { PragmaRecord } from "../source/rules.js";
-import type { Driver } from "./driver.js";
-import type { PlacedRecord, Scan } from "./scan.js";
+import { ObjcommentError } from "../../bytes/errors.js";
+import { spellOption } from "../../directives/tokenizer.js";
+import { add, addRecords } from "../../files/edit.js";
+import { emit } from "../../files/emit.js";
+import { inspect } from "../../files/inspect.js";
+import { recordKey } from "../../editing/additions.js";
+import { LINKER_IGNORES, LOST_IN_LTO } from "../../formats/change.js";
+import { formatNamed } from "../../formats/table.js";
+import type { CommentRecord, FileReport, NewRecord } from "../../records/model.js";
+import type { PragmaRecord } from "../../source/rules.js";
+import type { Driver } from "../driver.js";
+import type { PlacedRecord, Scan } from "./source-plan.js";
 
 export const sameRecord = (a: NewRecord, b: NewRecord): boolean => a.kind === b.kind && a.text === b.text;
 

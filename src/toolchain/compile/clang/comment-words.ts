@@ -4,10 +4,10 @@
 // depfiles do not change.
 import { readFileSync, statSync, utimesSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import { at } from "../bytes/errors.js";
-import { isFile } from "../files/paths.js";
-import { Lexer } from "../source/lexer.js";
-import type { Driver } from "./driver.js";
+import { at } from "../../../bytes/errors.js";
+import { isFile } from "../../../files/paths.js";
+import { Lexer } from "../../../source/lexer.js";
+import type { Driver } from "../../driver.js";
 
 /** A word `comment` that starts a pragma, or that may become one through a macro. */
 export interface Site {

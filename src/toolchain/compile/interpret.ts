@@ -1,11 +1,11 @@
 // Turns the pragmas of a pass into records, and works out what the compiler needs to compile the source in silence.
-import { readPreprocessed } from "../source/preprocessed.js";
-import { findSites, usesTheWord } from "./disguise.js";
-import type { Driver } from "./driver.js";
-import { hideFromClang } from "./hide.js";
-import { hasOption } from "./invocation.js";
-import { isDirective, kindOf, QUIET, readPass } from "./pass.js";
-import type { Scan } from "./scan.js";
+import { readPreprocessed } from "../../source/preprocessed.js";
+import { findSites, usesTheWord } from "./clang/comment-words.js";
+import type { Driver } from "../driver.js";
+import { hideFromClang } from "./clang/masking.js";
+import { hasOption } from "../command-line/invocation.js";
+import { isDirective, kindOf, QUIET, readPass } from "./preprocess.js";
+import type { Scan } from "./source-plan.js";
 
 /** Fills in `scan` from the output of its pass. */
 export async function interpretPass(driver: Driver, scan: Scan, output: Buffer): Promise<void> {

@@ -1,7 +1,7 @@
 // A first look at a preprocessor's output, taken while it is being written. Most sources have no pragma, and their
 // megabytes then pass through one small buffer.
 import { readSync } from "node:fs";
-import { candidatesIn, LOOK_BEHIND } from "../source/candidates.js";
+import { candidatesIn, LOOK_BEHIND } from "../../source/candidates.js";
 
 const CHUNK = 1 << 17;
 const OVERLAP = LOOK_BEHIND + "comment".length;

@@ -1,10 +1,10 @@
 // Turns `lib` and `linker` records into the flags of a GCC-style compiler driver. The records come from files
 // that anyone may have made, so each gives one argument with a fixed start, or none.
 import { isAbsolute, join } from "node:path";
-import { judgeOption } from "../directives/filter.js";
-import type { ExportOption } from "../directives/grammar.js";
-import type { CommentRecord } from "../records/model.js";
-import { isFile } from "../files/paths.js";
+import { judgeOption } from "../../directives/filter.js";
+import type { ExportOption } from "../../directives/grammar.js";
+import type { CommentRecord } from "../../records/model.js";
+import { isFile } from "../../files/paths.js";
 
 /** A `lib` or `linker` record, and the file or member that holds it. */
 export interface Request extends Pick<CommentRecord, "kind" | "text"> {

@@ -1,14 +1,14 @@
 // Asks the compiler for the pragmas of a source.
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { at } from "../bytes/errors.js";
-import type { SourcePlace } from "../source/diagnostics.js";
-import { isFile } from "../files/paths.js";
-import type { PragmaRecord } from "../source/rules.js";
-import type { Driver } from "./driver.js";
-import { Glance } from "./glance.js";
-import { wordsOf, type Argument } from "./invocation.js";
-import { isPiped, preprocess, QUIET, STDIN } from "./pass.js";
+import { at } from "../../bytes/errors.js";
+import type { SourcePlace } from "../../source/diagnostics.js";
+import { isFile } from "../../files/paths.js";
+import type { PragmaRecord } from "../../source/rules.js";
+import type { Driver } from "../driver.js";
+import { Glance } from "./pragma-watcher.js";
+import { wordsOf, type Argument } from "../command-line/invocation.js";
+import { isPiped, preprocess, QUIET, STDIN } from "./preprocess.js";
 
 export interface PlacedRecord extends PragmaRecord {
   place: SourcePlace;

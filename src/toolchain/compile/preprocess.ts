@@ -1,7 +1,7 @@
 // One run of the compiler's preprocessor over a source.
-import { readPreprocessed, type Preprocessed, type SeenPragma } from "../source/preprocessed.js";
-import type { Driver, Watcher } from "./driver.js";
-import { mappedPath, preprocessingWords, type Argument } from "./invocation.js";
+import { readPreprocessed, type Preprocessed, type SeenPragma } from "../../source/preprocessed.js";
+import type { Driver, Watcher } from "../driver.js";
+import { mappedPath, preprocessingWords, type Argument } from "../command-line/invocation.js";
 
 export const STDIN = "<stdin>";
 export const QUIET = "-Wno-unknown-pragmas";

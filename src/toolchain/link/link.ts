@@ -1,17 +1,17 @@
 // The link step: passes on to a GNU-style linker what the objects' records ask for.
 import { closeSync, copyFileSync, chmodSync, openSync, writeSync } from "node:fs";
 import { basename, delimiter } from "node:path";
-import { add } from "../files/edit.js";
-import { withFile } from "../files/open.js";
-import type { CommentRecord, FileReport, NewRecord } from "../records/model.js";
+import { add } from "../../files/edit.js";
+import { withFile } from "../../files/open.js";
+import type { CommentRecord, FileReport, NewRecord } from "../../records/model.js";
 import { Carriers } from "./carrier.js";
-import type { Driver } from "./driver.js";
-import { requestsOf } from "./flags.js";
-import { hasOption, wordsOf, type Argument } from "./invocation.js";
-import { findLibrary, libraryDirs, LinkInputs, traceLink, type LinkInput } from "./link-inputs.js";
-import type { Scan } from "./scan.js";
+import type { Driver } from "../driver.js";
+import { requestsOf } from "../flags.js";
+import { hasOption, wordsOf, type Argument } from "../command-line/invocation.js";
+import { findLibrary, libraryDirs, LinkInputs, traceLink, type LinkInput } from "./inputs.js";
+import type { Scan } from "../compile/source-plan.js";
 import { definitionFile, spellRequests, type LinkTarget, type Spelling } from "./spelling.js";
-import { sameRecord, storeRecords } from "./store.js";
+import { sameRecord, storeRecords } from "../compile/store.js";
 
 const isDirective = ({ kind }: CommentRecord): boolean => kind === "lib" || kind === "linker";
 const MOST_TRIALS = 20;

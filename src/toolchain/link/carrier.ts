@@ -1,8 +1,8 @@
 // An object that holds nothing but records, for a link in which the real objects are out of our reach. The
 // compiler makes it from an empty source, so that its ABI flags and security notes match the others.
-import { ObjcommentError } from "../bytes/errors.js";
-import { readIfFile } from "./disguise.js";
-import type { Driver } from "./driver.js";
+import { ObjcommentError } from "../../bytes/errors.js";
+import { readIfFile } from "../compile/clang/comment-words.js";
+import type { Driver } from "../driver.js";
 
 const TARGET_OPTION =
   /^(?:-m|-target |--target=|--driver-mode=|--config|-B|-E[BL]$|-Wa,|-arch |-f(?:no-)?(?:cf-protection|short-|split-stack|integrated-as)|[/-]guard:|[/-]arm64EC)/;

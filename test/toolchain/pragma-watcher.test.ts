@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Glance } from "../../src/toolchain/glance.js";
+import { Glance } from "../../src/toolchain/compile/pragma-watcher.js";
 import { workspace } from "../support/tools.js";
 
 /** What a glance has found after looking once after each piece is written. */

@@ -1,12 +1,12 @@
 // The objects and libraries of a link, and which members of those libraries the linker takes.
 import { realpathSync } from "node:fs";
 import { basename, join } from "node:path";
-import { ObjcommentError, placeName } from "../bytes/errors.js";
-import { inspect } from "../files/inspect.js";
-import type { FileReport, RecordKind } from "../records/model.js";
-import { isFile } from "../files/paths.js";
-import type { Driver } from "./driver.js";
-import { hasOption, valueOf, type Argument } from "./invocation.js";
+import { ObjcommentError, placeName } from "../../bytes/errors.js";
+import { inspect } from "../../files/inspect.js";
+import type { FileReport, RecordKind } from "../../records/model.js";
+import { isFile } from "../../files/paths.js";
+import type { Driver } from "../driver.js";
+import { hasOption, valueOf, type Argument } from "../command-line/invocation.js";
 import { libraryFiles } from "./spelling.js";
 
 export interface LinkInput {

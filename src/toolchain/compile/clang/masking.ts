@@ -1,13 +1,13 @@
 // Chooses the words `comment` to disguise, so that clang meets no pragma that it would refuse.
 import { isUtf8 } from "node:buffer";
-import { WRITABLE_KINDS } from "../records/model.js";
-import type { Token } from "../source/lexer.js";
-import type { Preprocessed, SeenPragma } from "../source/preprocessed.js";
-import { disguised, disguisesIn, findSites, overlayOptions, readIfFile, usesTheWord, type Site } from "./disguise.js";
-import type { Driver } from "./driver.js";
-import type { Invocation } from "./invocation.js";
-import { isDirective, kindOf, nameOf, preprocess, readPass, STDIN } from "./pass.js";
-import type { Scan } from "./scan.js";
+import { WRITABLE_KINDS } from "../../../records/model.js";
+import type { Token } from "../../../source/lexer.js";
+import type { Preprocessed, SeenPragma } from "../../../source/preprocessed.js";
+import { disguised, disguisesIn, findSites, overlayOptions, readIfFile, usesTheWord, type Site } from "./comment-words.js";
+import type { Driver } from "../../driver.js";
+import type { Invocation } from "../../command-line/invocation.js";
+import { isDirective, kindOf, nameOf, preprocess, readPass, STDIN } from "../preprocess.js";
+import type { Scan } from "../source-plan.js";
 
 const CLANG_KINDS = ["lib", "linker", "exestr", "user", "compiler"];
 const OPENING = /comment\s*\(/;
