@@ -1,8 +1,8 @@
 import { defineConfig } from "vitest/config";
-import { assemble, shared } from "./esbuild.config.js";
+import { assemble, SHARED } from "./scripts/esbuild-options.js";
 
 export default defineConfig({
-  define: shared.define,
+  define: SHARED.define,
   plugins: [{ name: "wat", load: (path) => (path.endsWith(".wat") ? assemble(path) : null) }],
   test: {
     include: ["test/**/*.test.ts"],

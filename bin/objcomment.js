@@ -1,22 +1,31 @@
 #!/usr/bin/env node
 "use strict";
 // CommonJS (see package.json in this folder), because Node starts it faster than an ES module.
-const args = process.argv.slice(2);
+const { existsSync } = require("node:fs");
+const { join } = require("node:path");
 const commands = require("./commands.json");
 
-let name = "inspect";
-if (Object.hasOwn(commands, args[0])) name = args.shift();
-else if (args[0] === "help" && Object.hasOwn(commands, args[1])) name = args.splice(0, 2, "--help")[1];
-else if (args.length === 0 || ["help", "-h", "--help", "-V", "--version"].includes(args[0])) name = "help";
+const HELP_WORDS = ["help", "-h", "--help", "-V", "--version"];
 
-let command;
-try {
-  command = require("./load.js").loadBundle(`${name}.cjs`);
-} catch (error) {
-  if (error.code !== "ENOENT") throw error;
-  console.error("objcomment: this checkout is not built; run `npm ci` in it");
-  process.exit(2);
+/** The bundle that serves a command line, and the arguments for it. */
+function route(words) {
+  const [first, second] = words;
+  if (Object.hasOwn(commands, first)) return { name: first, args: words.slice(1) };
+  if (first === "help" && Object.hasOwn(commands, second)) return { name: second, args: ["--help", ...words.slice(2)] };
+  if (first === undefined || HELP_WORDS.includes(first)) return { name: "help", args: words };
+  return { name: "inspect", args: words };
 }
-Promise.resolve(command.main(args, commands)).then((status) => {
+
+async function main() {
+  const { name, args } = route(process.argv.slice(2));
+  const bundle = join(__dirname, "../dist/cli", `${name}.cjs`);
+  if (!existsSync(bundle)) {
+    console.error("objcomment: this checkout is not built; run `npm ci` in it");
+    return 2;
+  }
+  return require(bundle).main(args, commands);
+}
+
+main().then((status) => {
   process.exitCode = status;
 });

@@ -74,8 +74,6 @@ function lookEarly(watcher: Watcher, fd: number): void {
 /** The environment of a run whose output only we read. */
 function askingEnvironment(): NodeJS.ProcessEnv {
   return {
-    // Huge pages for glibc's heap save GCC 4% on windows.h, which is what printing and keeping the macros costs.
-    GLIBC_TUNABLES: "glibc.malloc.hugetlb=1",
     ...process.env,
     // Where clang expands __DATE__ in a pragma itself, it must be in UTC as ours is.
     TZ: "UTC0",

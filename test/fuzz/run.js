@@ -7,7 +7,7 @@ import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { shared } from "../../esbuild.config.js";
+import { COMMON_JS } from "../../scripts/esbuild-options.js";
 import { seedFiles } from "./seeds.js";
 
 const here = fileURLToPath(new URL(".", import.meta.url));
@@ -52,7 +52,7 @@ const bundle = join(work, "targets.cjs");
 // Each file in targets/ exports targets by name: `run` takes an input, and `seeds` picks the samples to start from.
 const lists = readdirSync(join(here, "targets")).map((file) => `...require("./targets/${file}").default`);
 const stdin = { contents: `exports.TARGETS = { ${lists.join(", ")} };`, resolveDir: here };
-await build({ ...shared, stdin, outfile: bundle, format: "cjs" });
+await build({ ...COMMON_JS, stdin, outfile: bundle });
 const { TARGETS } = createRequire(import.meta.url)(bundle);
 
 const args = process.argv.slice(2);

@@ -26,9 +26,9 @@ export interface Formats {
 }
 
 /** Returns the exit status of `job`. No error leaves as a stack trace. */
-export function guarded(job: () => number): number {
+export async function guarded(job: () => Promise<number>): Promise<number> {
   try {
-    const status = job();
+    const status = await job();
     flush();
     return status;
   } catch (error) {

@@ -1,6 +1,4 @@
-// `strings -d` and `strings --json`. This is a bundle of its own with its own copy of every class, so it runs the
-// whole request: an error thrown across to the other bundle would not be recognised there.
-import { setFlagsFromString } from "node:v8";
+// The parts of `strings` that need the format readers: -d and --json.
 import { locate } from "../../bytes/errors.js";
 import { Source } from "../../bytes/source.js";
 import { piecesOf } from "../../strings/found.js";
@@ -11,14 +9,13 @@ import type { Stretch } from "../../strings/batches.js";
 import { dataStretches } from "../../strings/sections.js";
 import type { Batch } from "../../strings/window.js";
 import { message } from "../output.js";
-import type { Request } from "./arguments.js";
-import { guarded, scanFiles, type Formats, type Opened } from "./files.js";
+import type { Formats, Opened } from "./files.js";
 import { writeOutput } from "./output.js";
 
 const sourceOf = ({ fd, size }: Opened): Source | undefined =>
   size === undefined ? undefined : Source.ofFile(fd, size);
 
-class FormatReaders implements Formats {
+export class FormatReaders implements Formats {
   private writer: JsonWriter | undefined;
 
   dataStretches(file: Opened, whole: Stretch): Iterable<Stretch> {
@@ -48,10 +45,4 @@ class FormatReaders implements Formats {
       writer.flush();
     }
   }
-}
-
-export function run(request: Request): number {
-  // Reading many members makes short-lived garbage, which V8 would answer with 40 MB more of young heap.
-  setFlagsFromString("--semi-space-growth-factor=1");
-  return guarded(() => scanFiles(request, new FormatReaders()));
 }

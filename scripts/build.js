@@ -1,0 +1,50 @@
+// Builds dist/: the library as one ES module, one CommonJS bundle for each command, and one for each worker thread.
+// A command then reads a single file, and Node's ES module loader, which is slow to start, never runs.
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+import { COMMON_JS, SHARED } from "./esbuild-options.js";
+
+const WORKER_SUFFIX = ".worker.ts";
+
+function buildLibrary() {
+  return build({ ...SHARED, entryPoints: ["src/index.ts"], outdir: "dist", format: "esm", packages: "external" });
+}
+
+/** `entryPoints` maps the name of each bundle to its source. */
+function buildBundles(outdir, entryPoints) {
+  rmSync(outdir, { recursive: true, force: true });
+  return build({ ...COMMON_JS, entryPoints, outdir, outExtension: { ".js": ".cjs" }, minify: true, metafile: true });
+}
+
+function commands() {
+  const names = [...Object.keys(JSON.parse(readFileSync("bin/commands.json", "utf8"))), "help"];
+  return Object.fromEntries(names.map((name) => [name, `src/cli/${name}.ts`]));
+}
+
+function workers() {
+  const paths = readdirSync("src", { recursive: true }).filter((path) => path.endsWith(WORKER_SUFFIX));
+  return Object.fromEntries(paths.map((path) => [basename(path, WORKER_SUFFIX), join("src", path)]));
+}
+
+function noticeOf(folder) {
+  const { name, license } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  const licenceFiles = readdirSync(folder).filter((file) => /^licen[cs]e/i.test(file));
+  const path = [...licenceFiles, "README.md"].map((file) => join(folder, file)).find(existsSync);
+  return `${name} (${license})\n\n${readFileSync(path, "utf8")}`;
+}
+
+/** The bundles hold copies of our dependencies, so their licences travel with them. */
+function writeNotices(results) {
+  const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  const folders = new Set(inputs.flatMap((path) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
+  writeFileSync("dist/cli/NOTICES.txt", [...folders].sort().map(noticeOf).join("\n\n"));
+}
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+const [bundles] = await Promise.all([
+  Promise.all([buildBundles("dist/cli", commands()), buildBundles("dist/workers", workers())]),
+  buildLibrary(),
+]);
+writeNotices(bundles);
