@@ -6,7 +6,7 @@ import { join, resolve } from "node:path";
 import { at, locate, ObjcommentError } from "../bytes/errors.js";
 import type { Diagnostic } from "../source/diagnostics.js";
 import type { Invocation } from "./command-line/invocation.js";
-import { responseFileText } from "./response-files.js";
+import { responseFileText } from "./command-line/response-files.js";
 
 /** How a compiler ended: with a status, or by a signal. */
 export interface CompilerExit {
@@ -21,6 +21,10 @@ export interface LaunchOptions {
   onWarning?: ((message: string) => void) | undefined;
   /** Stops the compiler: with the signal that its reason names, else with SIGTERM. */
   signal?: AbortSignal | undefined;
+  /** Names of linker options to accept besides the six, and to pass on to a MinGW link. */
+  allow?: readonly string[] | undefined;
+  /** For sources written for Visual C++: admits their usual linker options, and honours `lib` pragmas behind `_MSC_VER`. */
+  msvc?: boolean | undefined;
 }
 
 /** Looks at the file that takes a compiler's output. */
@@ -89,7 +93,7 @@ export class Driver {
 
   constructor(
     readonly invocation: Invocation,
-    private readonly options: LaunchOptions,
+    readonly options: LaunchOptions,
   ) {}
 
   diagnose(diagnostic: Diagnostic): void {

@@ -1,7 +1,7 @@
 // What a compiler's command line asks for, in GCC's spelling or in clang-cl's.
 import { basename, extname, join } from "node:path";
 import { isFile } from "../../files/paths.js";
-import { expandResponseFiles } from "../response-files.js";
+import { expandResponseFiles } from "./response-files.js";
 
 /**
  * - `source`: C or C++. `input`: any other file.

@@ -1,10 +1,10 @@
 // `@file` arguments, which GCC and clang split as a shell would, and clang-cl as Windows does.
 import { readFileSync } from "node:fs";
-import { at } from "../bytes/errors.js";
-import { checkLimit } from "../bytes/limits.js";
-import { decodeTextFile } from "../bytes/text.js";
-import { quote, splitDirectives } from "../directives/tokenizer.js";
-import { isFile } from "../files/paths.js";
+import { at } from "../../bytes/errors.js";
+import { checkLimit } from "../../bytes/limits.js";
+import { decodeTextFile } from "../../bytes/text.js";
+import { quote, splitDirectives } from "../../directives/tokenizer.js";
+import { isFile } from "../../files/paths.js";
 
 /** GCC's own bound, which also ends a file that names itself. */
 const MOST_FILES = 2000;
