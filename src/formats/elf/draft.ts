@@ -102,7 +102,7 @@ export class Draft {
 
   isNamed(index: number, name: string): boolean {
     const renamed = this.renamed.get(index);
-    return renamed === undefined ? this.original.nameStarts(index, `${name}\0`) : renamed === name;
+    return renamed === undefined ? this.original.isNamed(index, name) : renamed === name;
   }
 
   bytesOf(index: number): Buffer {

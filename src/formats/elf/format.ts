@@ -2,6 +2,7 @@ import type { Collector } from "../../records/collector.js";
 import { NOT_AN_OBJECT, type Writer } from "../change.js";
 import type { ObjectFormat, Target } from "../descriptor.js";
 import { elfLike, elfTarget, emptyElf } from "./empty.js";
+import { isStructural } from "./note-records.js";
 import { UNIX } from "./platform.js";
 import { readElf } from "./read.js";
 import { elfRegions } from "./regions.js";
@@ -30,6 +31,7 @@ export const ELF: ObjectFormat = {
   platform: UNIX,
   matches: (_source, head) => head.u32(0) === ELF_MAGIC,
   read: readElf,
+  isStructural,
   regions: elfRegions,
   writer,
   checkWithSecondReader: checkWithElfy,

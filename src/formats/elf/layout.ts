@@ -5,23 +5,33 @@ import { checkLimit, LIMITS } from "../../bytes/limits.js";
 import type { Source } from "../../bytes/source.js";
 import type { View } from "../../bytes/view.js";
 
-export const ET = { REL: 1, EXEC: 2, DYN: 3 } as const;
+export const ET = { REL: 1, EXEC: 2, DYN: 3, CORE: 4 } as const;
+// prettier-ignore
+export const EM = { X86: 3, MIPS: 8, S390: 22, ARM: 40, X86_64: 62, AARCH64: 183, RISCV: 243, LOONGARCH: 258 } as const;
 // prettier-ignore
 export const SHT = {
-  NULL: 0, PROGBITS: 1, SYMTAB: 2, STRTAB: 3, RELA: 4, DYNAMIC: 6, NOTE: 7, NOBITS: 8, REL: 9, SHLIB: 10, CREL: 0x40000014,
+  NULL: 0, PROGBITS: 1, SYMTAB: 2, STRTAB: 3, RELA: 4, HASH: 5, DYNAMIC: 6, NOTE: 7, NOBITS: 8, REL: 9, SHLIB: 10,
+  DYNSYM: 11, GROUP: 17, SYMTAB_SHNDX: 18, RELR: 19, CREL: 0x40000014,
   LLVM_LINKER_OPTIONS: 0x6fff4c01, LLVM_DEPENDENT_LIBRARIES: 0x6fff4c04,
+  GNU_HASH: 0x6ffffff6, GNU_VERDEF: 0x6ffffffd, GNU_VERNEED: 0x6ffffffe, GNU_VERSYM: 0x6fffffff,
 } as const;
 // prettier-ignore
 export const SHF = {
-  WRITE: 1, ALLOC: 2, EXECINSTR: 4, MERGE: 0x10, STRINGS: 0x20, GROUP: 0x200, TLS: 0x400, COMPRESSED: 0x800,
-  EXCLUDE: 0x80000000,
+  WRITE: 1, ALLOC: 2, EXECINSTR: 4, MERGE: 0x10, STRINGS: 0x20, INFO_LINK: 0x40, GROUP: 0x200, TLS: 0x400,
+  COMPRESSED: 0x800, PURECODE: 0x20000000, EXCLUDE: 0x80000000,
 } as const;
 // prettier-ignore
 export const PT = {
-  NULL: 0, LOAD: 1, DYNAMIC: 2, INTERP: 3, NOTE: 4, PHDR: 6, TLS: 7, GNU_EH_FRAME: 0x6474e550,
+  NULL: 0, LOAD: 1, DYNAMIC: 2, INTERP: 3, NOTE: 4, PHDR: 6, TLS: 7,
+  GNU_EH_FRAME: 0x6474e550, GNU_STACK: 0x6474e551, GNU_RELRO: 0x6474e552, GNU_PROPERTY: 0x6474e553,
 } as const;
 export const PF = { X: 1, W: 2, R: 4 } as const;
-export const DT = { NULL: 0, NEEDED: 1, STRTAB: 5, STRSZ: 10, SONAME: 14 } as const;
+// prettier-ignore
+export const DT = {
+  NULL: 0, NEEDED: 1, PLTRELSZ: 2, HASH: 4, STRTAB: 5, SYMTAB: 6, RELA: 7, RELASZ: 8, STRSZ: 10, SONAME: 14, RPATH: 15,
+  REL: 17, RELSZ: 18, JMPREL: 23, RUNPATH: 29, RELRSZ: 35, RELR: 36,
+  GNU_HASH: 0x6ffffef5, VERSYM: 0x6ffffff0, VERDEF: 0x6ffffffc, VERNEED: 0x6ffffffe,
+} as const;
 const EI_CLASS = 4;
 const EI_DATA = 5;
 export const SHN_LORESERVE = 0xff00;
@@ -58,11 +68,20 @@ export const PHDR = struct([32, 56], {
   filesz: [16, 4, 32, 8], memsz: [20, 4, 40, 8], align: [28, 4, 48, 8],
 });
 export const DYN = struct([8, 16], { tag: [0, 4, 0, 8], value: [4, 4, 8, 8] });
-export const SYM = struct([16, 24], { value: [4, 4, 8, 8], shndx: [14, 2, 6, 2] });
+// prettier-ignore
+export const SYM = struct([16, 24], {
+  name: [0, 4, 0, 4], value: [4, 4, 8, 8], size: [8, 4, 16, 8], info: [12, 1, 4, 1], shndx: [14, 2, 6, 2],
+});
 export const NHDR = struct([12, 12], { namesz: [0, 4, 0, 4], descsz: [4, 4, 4, 4], type: [8, 4, 8, 4] });
 
 export type SectionHeader = Values<typeof SHDR>;
 export type ProgramHeader = Values<typeof PHDR>;
+
+/** A range of the file. */
+export interface Extent {
+  offset: number;
+  size: number;
+}
 
 /** A width and a byte order. */
 export class Encoding {
@@ -75,6 +94,16 @@ export class Encoding {
     return layout.size[this.is64 ? 1 : 0];
   }
 
+  /** The size of an address, which is also the alignment of the tables. */
+  get addressSize(): number {
+    return this.is64 ? 8 : 4;
+  }
+
+  /** The 32-bit word at `at`. */
+  word(bytes: Buffer, at: number): number {
+    return this.littleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
+  }
+
   /**
    * A value past 2^53 comes out rounded. As an offset or size it then fails its bounds check; as an address it is
    * never written back, because writers store only the fields that they change.
@@ -82,12 +111,13 @@ export class Encoding {
   get(bytes: Buffer, base: number, field: Field): number {
     const at = base + field[this.is64 ? 2 : 0];
     const size = field[this.is64 ? 3 : 1];
-    if (at + size > bytes.length) throw new RangeError("a field is outside its structure");
-    let value = 0;
-    if (this.littleEndian) {
-      for (let each = at + size - 1; each >= at; each--) value = value * 256 + (bytes[each] as number);
-    } else for (let each = at; each < at + size; each++) value = value * 256 + (bytes[each] as number);
-    return value;
+    if (size === 4) return this.word(bytes, at);
+    if (size === 8) {
+      const first = this.word(bytes, at);
+      const second = this.word(bytes, at + 4);
+      return this.littleEndian ? second * 2 ** 32 + first : first * 2 ** 32 + second;
+    }
+    return this.littleEndian ? bytes.readUIntLE(at, size) : bytes.readUIntBE(at, size);
   }
 
   decode<Name extends string>(layout: Struct<Name>, bytes: Buffer, base = 0): Record<Name, number> {
@@ -104,14 +134,22 @@ export class Encoding {
   ): Buffer {
     for (const [name, value] of Object.entries(values) as [Name, number][]) {
       const field = layout.fields[name];
-      const [at, size] = this.is64 ? [field[2], field[3]] : field;
+      const at = field[this.is64 ? 2 : 0];
+      const size = field[this.is64 ? 3 : 1];
       if (!Number.isSafeInteger(value) || value < 0 || value >= 2 ** (size * 8)) {
         throw refused(`the ELF field ${name} cannot hold ${hex(value)}`);
       }
-      if (size === 8) bytes[this.littleEndian ? "writeBigUInt64LE" : "writeBigUInt64BE"](BigInt(value), at);
-      else bytes[this.littleEndian ? "writeUIntLE" : "writeUIntBE"](value, at, size);
+      this.store(bytes, at, size, value);
     }
     return bytes;
+  }
+
+  /** Stores a number of `size` bytes. */
+  store(bytes: Buffer, at: number, size: number, value: number): void {
+    if (size === 8 && this.littleEndian) bytes.writeBigUInt64LE(BigInt(value), at);
+    else if (size === 8) bytes.writeBigUInt64BE(BigInt(value), at);
+    else if (this.littleEndian) bytes.writeUIntLE(value, at, size);
+    else bytes.writeUIntBE(value, at, size);
   }
 }
 
@@ -133,7 +171,8 @@ export class ElfFile {
     const order = ident.byte(EI_DATA);
     if (width !== 1 && width !== 2) throw source.damaged(EI_CLASS, `the ELF class ${width} is neither 32 nor 64 bit`);
     if (order !== 1 && order !== 2) throw source.damaged(EI_DATA, `the ELF byte order ${order} is not known`);
-    const encoding = (this.encoding = new Encoding(width === 2, order === 1));
+    const encoding = new Encoding(width === 2, order === 1);
+    this.encoding = encoding;
     const { buffer, start } = source.view(0, encoding.sizeOf(EHDR), "ELF header");
     const { fields } = EHDR;
     // Spelled out, because `decode` builds its result several times slower, and every file of a tree comes here.
@@ -155,11 +194,14 @@ export class ElfFile {
   }
 
   get machine(): string | null {
-    const name = MACHINES.get(this.header.machine) ?? hex(this.header.machine);
+    const { machine } = this.header;
     const { is64 } = this.encoding;
-    if (name === "riscv" || name === "loongarch") return name + (is64 ? "64" : "32");
-    if (is64 && (name === "mips" || name === "s390")) return name === "mips" ? "mips64" : "s390x";
-    return this.header.machine === 0 ? null : name;
+    if (machine === 0) return null;
+    const name = MACHINES.get(machine) ?? hex(machine);
+    if (machine === EM.RISCV || machine === EM.LOONGARCH) return name + (is64 ? "64" : "32");
+    if (machine === EM.MIPS && is64) return "mips64";
+    if (machine === EM.S390 && is64) return "s390x";
+    return name;
   }
 
   /** Section 0 holds the counts that do not fit in the header. */
@@ -187,25 +229,28 @@ export class ElfFile {
     return table;
   }
 
-  segments(): ProgramHeader[] {
+  /** The program headers, or those of the given types. */
+  segments(types?: readonly number[]): ProgramHeader[] {
     const { buffer, start, length } = this.segmentTable();
-    const size = this.encoding.sizeOf(PHDR);
-    return Array.from({ length: length / size }, (_, index) =>
-      this.encoding.decode(PHDR, buffer, start + index * size),
-    );
-  }
-
-  /** The types of the segments that say what a file is or hold records, each with its offset. */
-  telltaleSegments(): { type: number; offset: number }[] {
-    const { buffer, start, length } = this.segmentTable();
-    const found = [];
+    const { encoding } = this;
+    const { fields } = PHDR;
+    const segments: ProgramHeader[] = [];
     for (let at = start; at < start + length; at += this.header.phentsize) {
-      const type = this.encoding.get(buffer, at, PHDR.fields.type);
-      if (type >= PT.DYNAMIC && type <= PT.NOTE) {
-        found.push({ type, offset: this.encoding.get(buffer, at, PHDR.fields.offset) });
-      }
+      const type = encoding.get(buffer, at, fields.type);
+      if (types && !types.includes(type)) continue;
+      // Spelled out for the same reason as the ELF header.
+      segments.push({
+        type,
+        flags: encoding.get(buffer, at, fields.flags),
+        offset: encoding.get(buffer, at, fields.offset),
+        vaddr: encoding.get(buffer, at, fields.vaddr),
+        paddr: encoding.get(buffer, at, fields.paddr),
+        filesz: encoding.get(buffer, at, fields.filesz),
+        memsz: encoding.get(buffer, at, fields.memsz),
+        align: encoding.get(buffer, at, fields.align),
+      });
     }
-    return found;
+    return segments;
   }
 }
 

@@ -48,10 +48,10 @@ export function editNotes(draft: Draft, change: Change): { segment?: NoteSegment
     const { offset, size, addralign } = draft.header(index);
     const pinned = draft.isMapped(index) && !own?.sections.includes(index);
     const kept: Buffer[] = [];
-    for (const note of notesIn(source, encoding, offset, size, addralign)) {
+    for (const note of notesIn(draft.file, { offset, size }, addralign)) {
       const room = note.end - note.start;
       let bytes: Buffer | undefined;
-      if (change.app && isPackageNote(note)) {
+      if (change.app && isPackageNote(source, note)) {
         const old = source.read(note.descriptor, note.descriptorSize, "package note");
         bytes = packageNote(draft, change.app, old, pinned ? room : 0);
         versioned = true;

@@ -1,208 +1,186 @@
+// Finds the records of an ELF file: by its sections, and by its segments where the sections leave something out.
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
-import { decodeText } from "../../bytes/text.js";
 import type { Collector } from "../../records/collector.js";
 import { unmarkedKind } from "../../records/marker.js";
 import type { FileType } from "../../records/model.js";
-import { defaultLibrary } from "../directives.js";
-import { dynamicEntries, dynamicStrings, type DynamicEntry } from "./dynamic.js";
-import { DT, ElfFile, ET, NHDR, PT, SHDR, SHF, SHT, type ProgramHeader } from "./layout.js";
-import { SectionTable, type Suspect } from "./section-table.js";
-import { NOTE_HEADER_SIZE, notesIn, readNote } from "./notes.js";
+import { DLOPEN } from "../../records/origins.js";
+import { dynamicEntries, dynamicStrings, readDynamicNames, wantsDynamic } from "./dynamic.js";
+import { ElfFile, ET, PT, SHDR, SHF, SHT, type ProgramHeader } from "./layout.js";
+import { readLinkerOptions } from "./linker-options.js";
+import { readNote, wantsNote } from "./note-records.js";
+import { forEachNote } from "./notes.js";
+import { SectionTable, type Section } from "./section-table.js";
 
 export const COMMENT = ".comment";
 
-const WHOLE_COMMENT = `${COMMENT}\0`;
-const FIELD = SHDR.fields;
+const FILE_TYPES: Record<number, FileType> = { [ET.REL]: "object", [ET.EXEC]: "executable", [ET.DYN]: "shared" };
+/** The segments that hold records, and the one that tells a position-independent program from a library. */
+const SEGMENTS_OF_INTEREST = [PT.DYNAMIC, PT.INTERP, PT.NOTE];
 
 export function readElf(found: Collector): void {
-  const file = new ElfFile(found.source);
-  const { type } = file.header;
-  found.machine = file.machine;
-  found.type = TYPES[type] ?? "other";
-  let segments: { type: number; offset: number }[] | undefined;
-  let table: SectionTable | undefined;
-  let starts: number[] = [];
-  try {
-    segments = file.telltaleSegments();
-  } catch (error) {
-    found.recover(error);
-  }
-  try {
-    table = new SectionTable(file);
-    if (table.count > 1) starts = readSections(found, file, table);
-  } catch (error) {
-    found.recover(error);
-  }
-  if (!segments) return;
-  if (segments.length > LIMITS.noteSegments) {
-    checkLimit(
-      "note and dynamic segments",
-      segments.length,
-      LIMITS.noteSegments,
-      found.source.base + file.header.phoff,
-    );
-  }
-  let described = table !== undefined && table.count > 1;
-  for (let index = 0; index < segments.length; index++) {
-    const segment = segments[index] as (typeof segments)[number];
-    if (segment.type === PT.INTERP) found.type = type === ET.DYN ? "executable" : found.type;
-    else if (segment.type === PT.NOTE || found.kinds.import) described &&= starts.includes(segment.offset);
-  }
-  if (!described) readSegments(found, file, table);
+  new ElfReader(found).read();
 }
 
-const TYPES: Record<number, FileType> = { [ET.REL]: "object", [ET.EXEC]: "executable", [ET.DYN]: "shared" };
+class ElfReader {
+  private readonly file: ElfFile;
+  /** Undefined if the file has no sections, or if their table is damaged. */
+  private table: SectionTable | undefined = undefined;
+  /** Where the note and dynamic sections start. */
+  private readonly sectionStarts: number[] = [];
 
-/** Returns where the note and dynamic sections start. */
-function readSections(found: Collector, file: ElfFile, table: SectionTable): number[] {
-  const starts: number[] = [];
-  const suspects = table.suspects();
-  for (let each = 0; each < suspects.length; each++) {
-    const { index, type, offset, size } = suspects[each] as Suspect;
-    if (type === SHT.NOTE || type === SHT.DYNAMIC) starts.push(offset);
-    if (!found.inside(offset, size, "section", index) || !isWanted(found, table, index, type)) continue;
-    try {
-      if (type !== SHT.NOTE || found.kinds.other || !isOneForeignNote(file, offset, size)) {
-        readSection(found, file, table, index);
+  constructor(private readonly found: Collector) {
+    this.file = new ElfFile(found.source);
+  }
+
+  read(): void {
+    const { found, file } = this;
+    found.machine = file.machine;
+    found.type = FILE_TYPES[file.header.type] ?? "other";
+    let segments: ProgramHeader[] | undefined;
+    found.attempt(() => {
+      segments = file.segments(SEGMENTS_OF_INTEREST);
+    });
+    found.attempt(() => this.readSections());
+    if (segments) this.readSegments(segments);
+    // The loader takes every DT_NEEDED library before the program can open one by itself.
+    if (found.kinds.import) found.records.sort((a, b) => Number(a.type === DLOPEN) - Number(b.type === DLOPEN));
+  }
+
+  private readSections(): void {
+    const { found } = this;
+    const table = new SectionTable(this.file);
+    if (!table.describesFile) return;
+    this.table = table;
+    table.checkNames();
+    table.forEach((section) => {
+      const { index, type, offset, size } = section;
+      if (type === SHT.NOTE || type === SHT.DYNAMIC) this.sectionStarts.push(offset);
+      if (!found.inside(offset, size, "section", index)) return;
+      try {
+        this.readSection(table, section);
+      } catch (error) {
+        found.recover(error);
       }
-    } catch (error) {
-      found.recover(error);
-    }
-  }
-  return starts;
-}
-
-function isWanted(found: Collector, table: SectionTable, index: number, type: number): boolean {
-  const { kinds } = found;
-  if (type === SHT.NOTE) return kinds.text || kinds.other;
-  if (type === SHT.DYNAMIC) return kinds.import;
-  if (type === SHT.LLVM_DEPENDENT_LIBRARIES) return kinds.lib;
-  if (type === SHT.LLVM_LINKER_OPTIONS) return found.wantsDirectives();
-  return kinds.text && table.nameStarts(index, WHOLE_COMMENT);
-}
-
-/** Nearly every note section is one note with a descriptor, such as a build ID. Ours have none. */
-function isOneForeignNote(file: ElfFile, offset: number, size: number): boolean {
-  if (size < NOTE_HEADER_SIZE) return false;
-  // A compressed section starts with 1 or 2 where a note has the size of its name.
-  const { buffer, start } = file.source.view(offset, NOTE_HEADER_SIZE, "note header");
-  const descsz = file.encoding.get(buffer, start, NHDR.fields.descsz);
-  return (
-    descsz > 0 && file.encoding.get(buffer, start, NHDR.fields.namesz) === 4 && size === NOTE_HEADER_SIZE + 4 + descsz
-  );
-}
-
-function readSection(found: Collector, file: ElfFile, table: SectionTable, index: number): void {
-  const type = table.field(index, FIELD.type);
-  const flags = table.field(index, FIELD.flags);
-  const offset = table.field(index, FIELD.offset);
-  const size = table.field(index, FIELD.size);
-  const name = table.name(index);
-  const loaded = (flags & SHF.ALLOC) !== 0;
-  found.spend(offset, name.length);
-  if (flags & SHF.COMPRESSED) {
-    found.opaque(`section ${name} is compressed`, offset);
-  } else if (type === SHT.NOTE) {
-    for (const note of notesIn(file.source, file.encoding, offset, size, table.get(index, "addralign"))) {
-      readNote(found, file.encoding, note, name, loaded);
-    }
-  } else if (type === SHT.DYNAMIC) {
-    found.spend(offset, size);
-    const strings = (): Extent => table.stringTable(table.get(index, "link"), "the dynamic string table");
-    readNeeded(found, dynamicEntries(file, offset, size), strings);
-  } else if (type === SHT.LLVM_LINKER_OPTIONS) {
-    readLinkerOptions(found, name, offset, found.read(offset, size, `section ${name}`));
-  } else if (type === SHT.LLVM_DEPENDENT_LIBRARIES) {
-    found.addList("lib", name, offset, size, { loaded });
-  } else {
-    found.addStrings(name, offset, size, loaded, unmarkedKind);
-  }
-}
-
-/** One pair of a `.linker-options` section, by offsets into it. */
-export interface OptionPair {
-  start: number;
-  value: number;
-  /** Where the value's NUL is; -1 if the pair is cut short. */
-  end: number;
-}
-
-export function* optionPairs(bytes: Buffer): Generator<OptionPair> {
-  for (let start = 0; start < bytes.length;) {
-    const value = bytes.indexOf(0, start) + 1;
-    const end = value === 0 ? -1 : bytes.indexOf(0, value);
-    yield { start, value, end };
-    if (end < 0) return;
-    start = end + 1;
-  }
-}
-
-function readLinkerOptions(found: Collector, container: string, offset: number, bytes: Buffer): void {
-  for (const { start, value, end } of optionPairs(bytes)) {
-    if (end < 0) throw found.source.damaged(offset + start, `${container} ends inside a pair of strings`);
-    const [key, argument] = [decodeText(bytes.subarray(start, value - 1)), decodeText(bytes.subarray(value, end))];
-    const option =
-      key === "export" || key === "include" ? `/${key.toUpperCase()}:${argument}` : `${key} ${argument}`.trim();
-    const library = defaultLibrary(option);
-    found.add(library ? "lib" : "linker", container, offset + start, bytes.subarray(start, end), {
-      text: library ?? option,
     });
   }
-}
 
-interface Extent {
-  offset: number;
-  size: number;
-}
-
-function readNeeded(found: Collector, entries: DynamicEntry[], findStrings: () => Extent): void {
-  let strings: Extent | undefined;
-  for (const { tag, value } of entries) {
-    if (tag !== DT.NEEDED) continue;
-    strings ??= findStrings();
-    if (value >= strings.size) {
-      throw found.source.damaged(strings.offset, "a DT_NEEDED name is outside its string table");
+  /** Every sort of section that holds records has a branch here. */
+  private readSection(table: SectionTable, section: Section): void {
+    const { found } = this;
+    const { kinds } = found;
+    const { index, type, offset, size } = section;
+    if (type === SHT.NOTE) {
+      if (this.wantsNotes() && this.isLegible(table, section)) this.readNoteSection(table, section);
+    } else if (type === SHT.DYNAMIC) {
+      if (wantsDynamic(found) && this.isLegible(table, section)) this.readDynamicSection(table, section);
+    } else if (type === SHT.LLVM_LINKER_OPTIONS) {
+      if (!found.wantsDirectives() || !this.isLegible(table, section)) return;
+      readLinkerOptions(found, this.nameOf(table, section), section);
+    } else if (type === SHT.LLVM_DEPENDENT_LIBRARIES) {
+      if (!kinds.lib || !this.isLegible(table, section)) return;
+      found.addList("lib", this.nameOf(table, section), offset, size, { loaded: table.isLoaded(index) });
+    } else if (table.isNamed(index, COMMENT)) {
+      if (!kinds.text || !this.isLegible(table, section)) return;
+      found.addStrings(COMMENT, offset, size, table.isLoaded(index), unmarkedKind);
     }
-    const name = found.source.name(strings.offset + value, "a DT_NEEDED name");
-    found.spend(strings.offset + value, name.length);
-    found.add("import", "DT_NEEDED", strings.offset + value, name, { loaded: true });
+  }
+
+  private wantsNotes(): boolean {
+    const { kinds } = this.found;
+    return kinds.text || kinds.other || kinds.import;
+  }
+
+  /** The name counts against the file's budget, since many sections may share a long one. */
+  private nameOf(table: SectionTable, { index, offset }: Section): string {
+    const name = table.name(index);
+    this.found.spend(offset, name.length);
+    return name;
+  }
+
+  /** A compressed section is not, and is reported. */
+  private isLegible(table: SectionTable, section: Section): boolean {
+    if ((table.field(section.index, SHDR.fields.flags) & SHF.COMPRESSED) === 0) return true;
+    this.found.opaque(`section ${this.nameOf(table, section)} is compressed`, section.offset);
+    return false;
+  }
+
+  private readNoteSection(table: SectionTable, section: Section): void {
+    const { found, file } = this;
+    const { index } = section;
+    let container: string | undefined;
+    forEachNote(file, section, table.field(index, SHDR.fields.addralign), (note) => {
+      found.spend(note.start, 1);
+      if (!wantsNote(found, note)) return;
+      container ??= this.nameOf(table, section);
+      readNote(found, file.encoding, note, { container, loaded: table.isLoaded(index) });
+    });
+  }
+
+  private readDynamicSection(table: SectionTable, { index, offset, size }: Section): void {
+    this.found.spend(offset, size);
+    const entries = dynamicEntries(this.file, offset, size);
+    readDynamicNames(this.found, entries, () =>
+      table.stringTable(table.get(index, "link"), "the dynamic string table"),
+    );
+  }
+
+  /** The loader goes by segments, so notes and imports that the section table leaves out still count. */
+  private readSegments(segments: ProgramHeader[]): void {
+    const { found, file } = this;
+    const position = found.source.base + file.header.phoff;
+    checkLimit("note and dynamic segments", segments.length, LIMITS.noteSegments, position);
+    if (!this.table) this.checkSegmentsAreInside();
+    let dynamic: ProgramHeader | undefined;
+    for (const segment of segments) {
+      if (segment.type === PT.INTERP) {
+        if (file.header.type === ET.DYN) found.type = "executable";
+      } else if (this.isLeftToRead(segment)) {
+        if (segment.type === PT.DYNAMIC) dynamic = segment;
+        else found.attempt(() => this.readNoteSegment(segment));
+      }
+    }
+    if (!dynamic || !wantsDynamic(found)) return;
+    const entries = dynamicEntries(file, dynamic.offset, dynamic.filesz);
+    readDynamicNames(found, entries, () => dynamicStrings(file, file.segments(), entries));
+  }
+
+  /** With no sections to show it, only the segments can tell that a file is cut short. */
+  private checkSegmentsAreInside(): void {
+    this.file.segments().forEach(({ type, offset, filesz }, index) => {
+      if (type !== PT.NULL && filesz > 0) this.found.inside(offset, filesz, "segment", index);
+    });
+  }
+
+  private isLeftToRead(segment: ProgramHeader): boolean {
+    const { type, offset, filesz } = segment;
+    if (filesz === 0) return false;
+    if (!this.table) return this.found.source.has(offset, filesz);
+    if (this.sectionStarts.includes(offset) || isDescribed(this.table, segment)) return false;
+    return this.found.inside(offset, filesz, type === PT.NOTE ? "a note segment" : "the dynamic segment");
+  }
+
+  private readNoteSegment({ offset, filesz, memsz, align }: ProgramHeader): void {
+    const { found, file } = this;
+    const home = { container: "PT_NOTE", loaded: memsz > 0 };
+    forEachNote(file, { offset, size: filesz }, align, (note) => {
+      found.spend(note.start, 1);
+      if (wantsNote(found, note)) readNote(found, file.encoding, note, home);
+    });
   }
 }
 
 /** Whether a note or dynamic segment was read as a section, or has no bytes to read. */
-function isDescribed(table: SectionTable, { type, offset, filesz, vaddr }: ProgramHeader): boolean {
-  const wanted = type === PT.NOTE ? SHT.NOTE : SHT.DYNAMIC;
+function isDescribed(table: SectionTable, segment: ProgramHeader): boolean {
+  const counterpart = segment.type === PT.NOTE ? SHT.NOTE : SHT.DYNAMIC;
   for (let index = 1; index < table.count; index++) {
-    const each = table.field(index, FIELD.type);
-    if (each === wanted) {
-      const start = table.field(index, FIELD.offset);
-      if (start < offset + filesz && start + table.field(index, FIELD.size) > offset) return true;
-    } else if (each === SHT.NOBITS && table.field(index, FIELD.addr) === vaddr) {
+    const type = table.field(index, SHDR.fields.type);
+    if (type === counterpart) {
+      const { offset, size } = table.header(index);
+      if (offset < segment.offset + segment.filesz && offset + size > segment.offset) return true;
+    } else if (type === SHT.NOBITS && table.field(index, SHDR.fields.addr) === segment.vaddr) {
       // A separate debug file keeps program headers for bytes that it has not got.
-      if (!(table.field(index, FIELD.flags) & SHF.TLS)) return true;
+      if ((table.field(index, SHDR.fields.flags) & SHF.TLS) === 0) return true;
     }
   }
   return false;
-}
-
-/** The loader goes by segments, so notes and imports that the section table leaves out still count. */
-function readSegments(found: Collector, file: ElfFile, table: SectionTable | undefined): void {
-  const segments = file.segments();
-  let dynamic: ProgramHeader | undefined;
-  segments.forEach((segment, index) => {
-    const { type, offset, filesz, align } = segment;
-    if (type === PT.NULL || filesz === 0) return;
-    if (table && table.count > 1 && ((type !== PT.NOTE && type !== PT.DYNAMIC) || isDescribed(table, segment))) return;
-    if (!found.inside(offset, filesz, "segment", index)) return;
-    if (type === PT.DYNAMIC) dynamic = segment;
-    if (type !== PT.NOTE) return;
-    found.attempt(() => {
-      for (const note of notesIn(file.source, file.encoding, offset, filesz, align)) {
-        readNote(found, file.encoding, note, "PT_NOTE", segment.memsz > 0);
-      }
-    });
-  });
-  if (!dynamic || !found.wants("import")) return;
-  const entries = dynamicEntries(file, dynamic.offset, dynamic.filesz);
-  readNeeded(found, entries, () => dynamicStrings(file, segments, entries));
 }

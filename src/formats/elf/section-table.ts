@@ -1,14 +1,21 @@
 import { LIMITS } from "../../bytes/limits.js";
 import type { View } from "../../bytes/view.js";
-import { SHDR, SHN_XINDEX, SHT, type ElfFile, type Field, type SectionHeader } from "./layout.js";
+import {
+  hasBytes,
+  SHDR,
+  SHF,
+  SHN_XINDEX,
+  SHT,
+  type ElfFile,
+  type Extent,
+  type Field,
+  type SectionHeader,
+} from "./layout.js";
 
-const LETTER_C = 0x63;
-
-export interface Suspect {
+/** A section that has bytes in the file. */
+export interface Section extends Extent {
   index: number;
   type: number;
-  offset: number;
-  size: number;
 }
 
 /** The section headers, decoded on demand: most are never looked at beyond their type and extent. */
@@ -24,7 +31,7 @@ export class SectionTable {
     this.count = shoff === 0 ? 0 : shnum || file.sectionZero().size;
     this.entrySize = shentsize;
     this.table = file.table("section table", SHDR, shoff, this.count, shentsize);
-    this.namesIndex = this.count === 0 ? 0 : shstrndx === SHN_XINDEX ? file.sectionZero().link : shstrndx;
+    this.namesIndex = this.count > 0 && shstrndx === SHN_XINDEX ? file.sectionZero().link : shstrndx;
   }
 
   get bytes(): Buffer {
@@ -49,46 +56,28 @@ export class SectionTable {
     return this.file.encoding.decode(SHDR, this.table.buffer, this.entry(index));
   }
 
-  /**
-   * The sections that may hold records or be damaged; no other need be looked at. This is the inner loop of a scan of
-   * a tree, so it reads raw words: those that are passed over end before this table, and are not named `.c…`.
-   */
-  suspects(): Suspect[] {
-    const { is64, littleEndian } = this.file.encoding;
-    const { buffer, start, length } = this.table;
-    const words = new DataView(buffer.buffer, buffer.byteOffset + start, length);
-    const names = this.namesView();
-    const { shoff } = this.file.header;
-    const low = is64 && !littleEndian ? 4 : 0;
-    const offsetAt = SHDR.fields.offset[is64 ? 2 : 0];
-    const sizeAt = SHDR.fields.size[is64 ? 2 : 0];
-    const found: Suspect[] = [];
-    for (let index = 1, at = this.entrySize; at < length; index++, at += this.entrySize) {
-      const type = words.getUint32(at + 4, littleEndian);
-      if (type === SHT.NOBITS || type === SHT.NULL) continue;
-      const name = words.getUint32(at, littleEndian);
-      let offset = words.getUint32(at + offsetAt + low, littleEndian);
-      let size = words.getUint32(at + sizeAt + low, littleEndian);
-      if (is64 && (words.getUint32(at + offsetAt + 4 - low) | words.getUint32(at + sizeAt + 4 - low)) !== 0) {
-        [offset, size] = [this.get(index, "offset"), this.get(index, "size")];
-      }
-      if (
-        type === SHT.NOTE ||
-        type === SHT.DYNAMIC ||
-        type === SHT.LLVM_DEPENDENT_LIBRARIES ||
-        type === SHT.LLVM_LINKER_OPTIONS ||
-        name >= names.length ||
-        names.buffer[names.start + name + 1] === LETTER_C ||
-        offset + size > shoff
-      ) {
-        if (size > 0) found.push({ index, type, offset, size });
-      }
+  /** Whether a section takes memory in the running program. */
+  isLoaded(index: number): boolean {
+    return (this.field(index, SHDR.fields.flags) & SHF.ALLOC) !== 0;
+  }
+
+  /** Whether it lists any section: the first entry is always a null one. */
+  get describesFile(): boolean {
+    return this.count > 1;
+  }
+
+  /** Visits each section that has bytes in the file. There may be a million, so they are not gathered in a list. */
+  forEach(visit: (section: Section) => void): void {
+    const { fields } = SHDR;
+    for (let index = 1; index < this.count; index++) {
+      const type = this.field(index, fields.type);
+      const size = this.field(index, fields.size);
+      if (hasBytes(type) && size > 0) visit({ index, type, offset: this.field(index, fields.offset), size });
     }
-    return found;
   }
 
   /** Where the string table that `index` names is. */
-  stringTable(index: number, what: string): { offset: number; size: number } {
+  stringTable(index: number, what: string): Extent {
     if (index > 0 && index < this.count && this.field(index, SHDR.fields.type) === SHT.STRTAB) {
       return { offset: this.field(index, SHDR.fields.offset), size: this.field(index, SHDR.fields.size) };
     }
@@ -100,10 +89,16 @@ export class SectionTable {
     return this.namesView().bytes();
   }
 
-  namesView(): View {
+  /** Throws if there is no section name table to read. */
+  checkNames(): void {
+    this.namesView();
+  }
+
+  private namesView(): View {
     if (this.nameTable) return this.nameTable;
     const { offset, size } = this.stringTable(this.namesIndex, "the section name table");
-    return (this.nameTable = this.file.source.view(offset, size, "section name table"));
+    this.nameTable = this.file.source.view(offset, size, "section name table");
+    return this.nameTable;
   }
 
   private nameStart(index: number): number {
@@ -113,7 +108,12 @@ export class SectionTable {
     throw this.file.source.damaged(at, `the name of section ${index} is outside the section name table`);
   }
 
-  /** Whether a section's name starts with `prefix`, which may end in NUL to match a whole name. */
+  isNamed(index: number, name: string): boolean {
+    const start = this.nameStart(index);
+    const names = this.namesView();
+    return names.byte(start + name.length) === 0 && names.spells(start, name);
+  }
+
   nameStarts(index: number, prefix: string): boolean {
     return this.namesView().spells(this.nameStart(index), prefix);
   }

@@ -23,7 +23,8 @@ import { arrange } from "./arrange.js";
 import { Draft } from "./draft.js";
 import { hasBytes, SHF, SHT, type SectionHeader } from "./layout.js";
 import { editNotes } from "./notes-write.js";
-import { COMMENT, optionPairs } from "./read.js";
+import { optionPairs } from "./linker-options.js";
+import { COMMENT } from "./read.js";
 import { checkNothingPointsInto } from "./references.js";
 import { checkNotPacked } from "./trailer.js";
 
