@@ -101,7 +101,13 @@ export class Encoding {
 
   /** The 32-bit word at `at`. */
   word(bytes: Buffer, at: number): number {
-    return this.littleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
+    if (at + 4 > bytes.length) throw new RangeError("a field is outside its structure");
+    // Buffer's own readers check more, and make a scan of many files a fifth slower.
+    const a = bytes[at] as number;
+    const b = bytes[at + 1] as number;
+    const c = bytes[at + 2] as number;
+    const d = bytes[at + 3] as number;
+    return (this.littleEndian ? a | (b << 8) | (c << 16) | (d << 24) : d | (c << 8) | (b << 16) | (a << 24)) >>> 0;
   }
 
   /**
@@ -113,9 +119,9 @@ export class Encoding {
     const size = field[this.is64 ? 3 : 1];
     if (size === 4) return this.word(bytes, at);
     if (size === 8) {
-      const first = this.word(bytes, at);
-      const second = this.word(bytes, at + 4);
-      return this.littleEndian ? second * 2 ** 32 + first : first * 2 ** 32 + second;
+      const low = this.word(bytes, this.littleEndian ? at : at + 4);
+      const high = this.word(bytes, this.littleEndian ? at + 4 : at);
+      return high === 0 ? low : high * 2 ** 32 + low;
     }
     return this.littleEndian ? bytes.readUIntLE(at, size) : bytes.readUIntBE(at, size);
   }
@@ -256,4 +262,16 @@ export class ElfFile {
 
 export function hasBytes(type: number): boolean {
   return type !== SHT.NOBITS && type !== SHT.NULL;
+}
+
+export function overlaps(a: Extent, b: Extent): boolean {
+  return a.size > 0 && b.size > 0 && a.offset < b.offset + b.size && b.offset < a.offset + a.size;
+}
+
+/** Where the file holds the `length` bytes that the loader maps at an address. */
+export function offsetOfAddress(segments: ProgramHeader[], address: number, length: number): number | undefined {
+  const home = segments.findLast(
+    ({ type, vaddr, filesz }) => type === PT.LOAD && address >= vaddr && address + length <= vaddr + filesz,
+  );
+  return home && home.offset + (address - home.vaddr);
 }

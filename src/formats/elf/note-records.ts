@@ -68,7 +68,7 @@ export function wantsNote({ kinds }: Collector, { type, descriptorSize }: ElfNot
 }
 
 export function readNote(found: Collector, encoding: Encoding, note: ElfNote, home: NoteHome): void {
-  found.spend(note.start, note.descriptor - note.start);
+  found.spend(note.start, note.nameSize);
   const name = noteName(found.source, note);
   if (note.descriptorSize === 0) readBareNote(found, note, name, home);
   else readDescriptor(found, encoding, note, decodeText(name), home);

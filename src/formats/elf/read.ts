@@ -1,14 +1,17 @@
 // Finds the records of an ELF file: by its sections, and by its segments where the sections leave something out.
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
+import { alignUp } from "../../bytes/plan.js";
 import type { Collector } from "../../records/collector.js";
 import { unmarkedKind } from "../../records/marker.js";
 import type { FileType } from "../../records/model.js";
 import { DLOPEN } from "../../records/origins.js";
+import { CARGO_SECTION, readCargoCrates } from "../languages/cargo.js";
 import { dynamicEntries, dynamicStrings, readDynamicNames, wantsDynamic } from "./dynamic.js";
-import { ElfFile, ET, PT, SHDR, SHF, SHT, type ProgramHeader } from "./layout.js";
+import { GO_BUILD_INFO, GO_LINE_TABLE, readGo, searchForGo, wantsGo } from "./languages.js";
+import { ElfFile, ET, overlaps, PT, SHDR, SHF, SHT, type Extent, type ProgramHeader } from "./layout.js";
 import { readLinkerOptions } from "./linker-options.js";
 import { readNote, wantsNote } from "./note-records.js";
-import { forEachNote } from "./notes.js";
+import { forEachNote, NOTE_HEADER_SIZE } from "./notes.js";
 import { SectionTable, type Section } from "./section-table.js";
 
 export const COMMENT = ".comment";
@@ -16,6 +19,8 @@ export const COMMENT = ".comment";
 const FILE_TYPES: Record<number, FileType> = { [ET.REL]: "object", [ET.EXEC]: "executable", [ET.DYN]: "shared" };
 /** The segments that hold records, and the one that tells a position-independent program from a library. */
 const SEGMENTS_OF_INTEREST = [PT.DYNAMIC, PT.INTERP, PT.NOTE];
+/** The sections that are known by their name, since their type is a general one. */
+const NAMES_OF_INTEREST = [COMMENT, CARGO_SECTION, GO_BUILD_INFO, GO_LINE_TABLE];
 
 export function readElf(found: Collector): void {
   new ElfReader(found).read();
@@ -25,8 +30,11 @@ class ElfReader {
   private readonly file: ElfFile;
   /** Undefined if the file has no sections, or if their table is damaged. */
   private table: SectionTable | undefined = undefined;
-  /** Where the note and dynamic sections start. */
-  private readonly sectionStarts: number[] = [];
+  /** The sections that a note or dynamic segment may cover, so that nothing is read twice. */
+  private readonly noteSections: Extent[] = [];
+  private readonly dynamicSections: Extent[] = [];
+  private hasGoSection = false;
+  private hasGoTables = false;
 
   constructor(private readonly found: Collector) {
     this.file = new ElfFile(found.source);
@@ -54,17 +62,18 @@ class ElfReader {
     table.checkNames();
     table.forEach((section) => {
       const { index, type, offset, size } = section;
-      if (type === SHT.NOTE || type === SHT.DYNAMIC) this.sectionStarts.push(offset);
-      if (!found.inside(offset, size, "section", index)) return;
       try {
-        this.readSection(table, section);
+        if (type === SHT.NOTE && table.isStrayNote(index)) return;
+        if (type === SHT.NOTE) this.noteSections.push(section);
+        if (type === SHT.DYNAMIC) this.dynamicSections.push(section);
+        if (found.inside(offset, size, "section", index)) this.readSection(table, section);
       } catch (error) {
         found.recover(error);
       }
     });
   }
 
-  /** Every sort of section that holds records has a branch here. */
+  /** Every sort of section that holds records has a branch here, or else in `readNamedSection`. */
   private readSection(table: SectionTable, section: Section): void {
     const { found } = this;
     const { kinds } = found;
@@ -79,9 +88,27 @@ class ElfReader {
     } else if (type === SHT.LLVM_DEPENDENT_LIBRARIES) {
       if (!kinds.lib || !this.isLegible(table, section)) return;
       found.addList("lib", this.nameOf(table, section), offset, size, { loaded: table.isLoaded(index) });
-    } else if (table.isNamed(index, COMMENT)) {
+    } else {
+      const name = table.nameAmong(index, NAMES_OF_INTEREST);
+      if (name !== undefined) this.readNamedSection(table, section, name);
+    }
+  }
+
+  private readNamedSection(table: SectionTable, section: Section, name: string): void {
+    const { found } = this;
+    const { kinds } = found;
+    const { index, offset, size } = section;
+    if (name === COMMENT) {
       if (!kinds.text || !this.isLegible(table, section)) return;
       found.addStrings(COMMENT, offset, size, table.isLoaded(index), unmarkedKind);
+    } else if (name === CARGO_SECTION) {
+      if (kinds.other && this.isLegible(table, section)) readCargoCrates(found, offset, size, table.isLoaded(index));
+    } else if (name === GO_BUILD_INFO) {
+      if (found.type === "object" || this.hasGoSection) return;
+      this.hasGoSection = true;
+      readGo(found, this.file, GO_BUILD_INFO, section, table.get(index, "addr"));
+    } else if (name === GO_LINE_TABLE) {
+      this.hasGoTables = true;
     }
   }
 
@@ -109,7 +136,7 @@ class ElfReader {
     const { index } = section;
     let container: string | undefined;
     forEachNote(file, section, table.field(index, SHDR.fields.addralign), (note) => {
-      found.spend(note.start, 1);
+      found.spend(note.start, NOTE_HEADER_SIZE);
       if (!wantsNote(found, note)) return;
       container ??= this.nameOf(table, section);
       readNote(found, file.encoding, note, { container, loaded: table.isLoaded(index) });
@@ -130,18 +157,15 @@ class ElfReader {
     const position = found.source.base + file.header.phoff;
     checkLimit("note and dynamic segments", segments.length, LIMITS.noteSegments, position);
     if (!this.table) this.checkSegmentsAreInside();
-    let dynamic: ProgramHeader | undefined;
     for (const segment of segments) {
-      if (segment.type === PT.INTERP) {
-        if (file.header.type === ET.DYN) found.type = "executable";
-      } else if (this.isLeftToRead(segment)) {
-        if (segment.type === PT.DYNAMIC) dynamic = segment;
-        else found.attempt(() => this.readNoteSegment(segment));
-      }
+      if (segment.type === PT.INTERP && file.header.type === ET.DYN) found.type = "executable";
+      if (segment.type === PT.NOTE) found.attempt(() => this.readNoteSegment(segment));
     }
-    if (!dynamic || !wantsDynamic(found)) return;
-    const entries = dynamicEntries(file, dynamic.offset, dynamic.filesz);
-    readDynamicNames(found, entries, () => dynamicStrings(file, file.segments(), entries));
+    const dynamic = segments.findLast(({ type }) => type === PT.DYNAMIC);
+    if (dynamic) found.attempt(() => this.readDynamicSegment(dynamic));
+    // Searching the data of every program would take most of the time of a scan, so a sign of Go must come first.
+    const mayBeGo = this.table ? this.hasGoTables && !this.hasGoSection : found.type !== "other";
+    if (mayBeGo && wantsGo(found)) searchForGo(found, file);
   }
 
   /** With no sections to show it, only the segments can tell that a file is cut short. */
@@ -151,36 +175,56 @@ class ElfReader {
     });
   }
 
-  private isLeftToRead(segment: ProgramHeader): boolean {
-    const { type, offset, filesz } = segment;
-    if (filesz === 0) return false;
+  /** Whether the file has the bytes of a segment. If it should and does not, that is a problem. */
+  private hasBytesOf({ offset, filesz, vaddr }: ProgramHeader, what: string): boolean {
     if (!this.table) return this.found.source.has(offset, filesz);
-    if (this.sectionStarts.includes(offset) || isDescribed(this.table, segment)) return false;
-    return this.found.inside(offset, filesz, type === PT.NOTE ? "a note segment" : "the dynamic segment");
+    return !isHollow(this.table, vaddr) && this.found.inside(offset, filesz, what);
   }
 
-  private readNoteSegment({ offset, filesz, memsz, align }: ProgramHeader): void {
+  private readDynamicSegment(segment: ProgramHeader): void {
     const { found, file } = this;
-    const home = { container: "PT_NOTE", loaded: memsz > 0 };
-    forEachNote(file, { offset, size: filesz }, align, (note) => {
-      found.spend(note.start, 1);
-      if (wantsNote(found, note)) readNote(found, file.encoding, note, home);
-    });
+    const extent = { offset: segment.offset, size: segment.filesz };
+    if (extent.size === 0 || this.dynamicSections.some((section) => overlaps(section, extent))) return;
+    if (!this.hasBytesOf(segment, "the dynamic segment") || !wantsDynamic(found)) return;
+    const entries = dynamicEntries(file, extent.offset, extent.size);
+    readDynamicNames(found, entries, () => dynamicStrings(file, file.segments(), entries));
+  }
+
+  private readNoteSegment(segment: ProgramHeader): void {
+    const { found, file } = this;
+    const unread = uncovered({ offset: segment.offset, size: segment.filesz }, this.noteSections);
+    if (unread.length === 0 || !this.hasBytesOf(segment, "a note segment")) return;
+    const home = { container: "PT_NOTE", loaded: segment.memsz > 0 };
+    for (const part of unread) {
+      forEachNote(file, part, segment.align, (note) => {
+        found.spend(note.start, NOTE_HEADER_SIZE);
+        if (wantsNote(found, note)) readNote(found, file.encoding, note, home);
+      });
+    }
   }
 }
 
-/** Whether a note or dynamic segment was read as a section, or has no bytes to read. */
-function isDescribed(table: SectionTable, segment: ProgramHeader): boolean {
-  const counterpart = segment.type === PT.NOTE ? SHT.NOTE : SHT.DYNAMIC;
+/** The parts of a note segment that are in no section. Padding between sections, too short for a note, is left out. */
+function uncovered(segment: Extent, sections: Extent[]): Extent[] {
+  const inside = sections.filter((section) => overlaps(section, segment));
+  if (inside.length === 0) return segment.size > 0 ? [segment] : [];
+  inside.sort((a, b) => a.offset - b.offset);
+  inside.push({ offset: segment.offset + segment.size, size: 0 });
+  const parts: Extent[] = [];
+  let position = segment.offset;
+  for (const { offset, size } of inside) {
+    if (offset - position >= NOTE_HEADER_SIZE) parts.push({ offset: position, size: offset - position });
+    position = Math.max(position, alignUp(offset + size, 4));
+  }
+  return parts;
+}
+
+/** A separate debug file keeps program headers for bytes that it has not got, and a section with no bytes there. */
+function isHollow(table: SectionTable, address: number): boolean {
+  const { fields } = SHDR;
   for (let index = 1; index < table.count; index++) {
-    const type = table.field(index, SHDR.fields.type);
-    if (type === counterpart) {
-      const { offset, size } = table.header(index);
-      if (offset < segment.offset + segment.filesz && offset + size > segment.offset) return true;
-    } else if (type === SHT.NOBITS && table.field(index, SHDR.fields.addr) === segment.vaddr) {
-      // A separate debug file keeps program headers for bytes that it has not got.
-      if ((table.field(index, SHDR.fields.flags) & SHF.TLS) === 0) return true;
-    }
+    if (table.field(index, fields.type) !== SHT.NOBITS || table.field(index, fields.addr) !== address) continue;
+    if ((table.field(index, fields.flags) & SHF.TLS) === 0) return true;
   }
   return false;
 }

@@ -1,6 +1,7 @@
 import { LIMITS } from "../../bytes/limits.js";
 import type { View } from "../../bytes/view.js";
 import {
+  ET,
   hasBytes,
   SHDR,
   SHF,
@@ -61,6 +62,16 @@ export class SectionTable {
     return (this.field(index, SHDR.fields.flags) & SHF.ALLOC) !== 0;
   }
 
+  /**
+   * Whether a note section of a linked file claims to be loaded, and has neither name nor address. postject writes such headers,
+   * with wrong sizes, over notes that only their segment describes rightly.
+   */
+  isStrayNote(index: number): boolean {
+    const { fields } = SHDR;
+    if (this.field(index, fields.addr) !== 0 || this.file.header.type === ET.REL) return false;
+    return this.field(index, fields.type) === SHT.NOTE && this.isLoaded(index) && this.name(index) === "";
+  }
+
   /** Whether it lists any section: the first entry is always a null one. */
   get describesFile(): boolean {
     return this.count > 1;
@@ -108,10 +119,18 @@ export class SectionTable {
     throw this.file.source.damaged(at, `the name of section ${index} is outside the section name table`);
   }
 
-  isNamed(index: number, name: string): boolean {
+  /** Which of `names` a section has, if any. Unlike `name`, it makes no string, which would double the time of a scan. */
+  nameAmong(index: number, names: readonly string[]): string | undefined {
     const start = this.nameStart(index);
-    const names = this.namesView();
-    return names.byte(start + name.length) === 0 && names.spells(start, name);
+    const table = this.namesView();
+    for (const name of names) {
+      if (table.byte(start + name.length) === 0 && table.spells(start, name)) return name;
+    }
+    return undefined;
+  }
+
+  isNamed(index: number, name: string): boolean {
+    return this.nameAmong(index, [name]) !== undefined;
   }
 
   nameStarts(index: number, prefix: string): boolean {

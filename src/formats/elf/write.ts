@@ -5,7 +5,9 @@ import { Source } from "../../bytes/source.js";
 import { Splices } from "../../bytes/splices.js";
 import { optionName } from "../../directives/grammar.js";
 import { encodeMarked } from "../../records/marker.js";
+import type { CommentRecord } from "../../records/model.js";
 import { note, type Note } from "../../records/notes.js";
+import { GO_VERSION } from "../../records/origins.js";
 import {
   alreadyLinked,
   GCC_LTO,
@@ -39,7 +41,12 @@ const DEBUG_FILE = note(
 );
 
 export const elfObjectWriter: Writer = { unsupported, advice, holdsVersion: true, write };
-export const elfProgramWriter: Writer = { unsupported: alreadyLinked, holdsVersion: true, write };
+export const elfProgramWriter: Writer = { unsupported: alreadyLinked, keeps, holdsVersion: true, write };
+
+/** A Go program reads its own build information. */
+function keeps({ type }: CommentRecord): boolean {
+  return type === GO_VERSION;
+}
 
 function unsupported({ parsed, option }: NewOption): string | undefined {
   if (parsed.name === "DEFAULTLIB" || parsed.name === "INCLUDE") return undefined;
