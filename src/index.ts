@@ -45,6 +45,7 @@ export { verify, type VerifyCheck, type VerifyOptions, type VerifyResult } from 
 export type { CompilerExit, LaunchOptions } from "./toolchain/driver.js";
 export { linkerFlags, type LinkerFlags, type LinkerFlagsOptions } from "./toolchain/flags.js";
 export { launchCompiler } from "./toolchain/launcher.js";
+export type { Component } from "./components/model.js";
 export { audit, type AuditOptions } from "./audit/audit.js";
 export { diff, type Change, type DiffResult } from "./audit/diff.js";
 export type { AuditedFile, AuditReport, Dependency, Evidence, Finding, RuleId, Severity } from "./audit/model.js";

@@ -88,7 +88,9 @@ export interface FileReport {
   problems: string[];
   /** Set if it is incomplete. */
   fault?: Fault;
-  /** Of a library: how many members it has, with or without records. */
+  /** Of a file inside a package: the path of the outermost package. */
+  package?: string;
+  /** Of a library or package: how many members it has, with or without records. */
   members?: number;
   /** Of a library: how many of its members are incomplete, if any is. The last of `problems` then says so. */
   incompleteMembers?: number;
