@@ -11,7 +11,6 @@ import { writeFileAtomically } from "../files/replace.js";
 import { detectFormat, UNKNOWN } from "../formats/table.js";
 import { defineCommand, DONE, NO, repeatable, runCommand } from "./command.js";
 import { isTerminal, message, paint, print, printError } from "./output.js";
-import { LONG_SCAN, tuneForLongScan } from "./tuning.js";
 
 interface Flags {
   L?: string[];
@@ -100,11 +99,7 @@ export function main(args: string[]): Promise<number> {
     }
 
     const progress = progressLine();
-    const onProgress = (path: string, done: number): void => {
-      if (done === LONG_SCAN) tuneForLongScan();
-      progress?.show(path, done);
-    };
-    const report = audit(command.args, { libraryPaths, together, policy, hash, onProgress });
+    const report = audit(command.args, { libraryPaths, together, policy, hash, onProgress: progress?.show });
     progress?.clear();
     if (output === undefined) print(format === "text" ? textReport(report, paint) : formatAudit(report, format));
     else writeReport(output, formatAudit(report, format));
