@@ -15,6 +15,8 @@ export type Banner = Anchor & {
 
 export interface Signature {
   name: string;
+  /** What its library files are called, without `lib`, where that is not the name. */
+  libraries?: string[];
   /** The library is there if each group has `least` of its marks in the file. A plain mark is the end of a C string. */
   groups: { least: number; marks: (string | Anchor)[] }[];
   /** These give the version of a library that is there. */
@@ -38,12 +40,14 @@ const INFLATE = any(
 export const SIGNATURES: readonly Signature[] = [
   {
     name: "zlib",
+    libraries: ["z", "zlib1"],
     groups: [INFLATE],
     banners: [{ ends: "Mark Adler", pattern: /(?:in|de)flate (\d+\.\d[\w.-]*) Copyright 1995-/, internal: true }],
     ports: ["zlib-rs"],
   },
   {
     name: "zlib-ng",
+    libraries: ["z-ng"],
     forkOf: "zlib",
     // In `1.3.1.zlib-ng`, the number is that of the zlib which it stands in for.
     groups: [INFLATE, any(1, ".zlib-ng", { starts: "zlib-ng 2." }, "Zlib-ng functable failed initialization!")],
@@ -51,6 +55,7 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "openssl",
+    libraries: ["ssl", "crypto"],
     // LibreSSL and BoringSSL have none of these.
     groups: [
       any(
@@ -73,6 +78,7 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "mbedtls",
+    libraries: ["mbedcrypto", "mbedx509"],
     groups: [
       any(
         2,
@@ -108,6 +114,7 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "sqlite",
+    libraries: ["sqlite3"],
     groups: [
       any(
         2,
@@ -119,11 +126,13 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "libpng",
+    libraries: ["png", "png16"],
     groups: [any(2, "Image width is zero in IHDR", "Image height is zero in IHDR", "Invalid bit depth in IHDR")],
     banners: [{ starts: "libpng version", pattern: /^libpng version (\d+\.\d+\.\d+)\b/ }],
   },
   {
     name: "libjpeg-turbo",
+    libraries: ["jpeg", "turbojpeg"],
     // The first marks are shared with the IJG's libjpeg, and the second with tools such as cjpeg.
     groups: [
       any(2, "Bogus virtual array access", "Huffman code size table overflow", "JPEG datastream contains no image"),
@@ -133,6 +142,7 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "libtiff",
+    libraries: ["tiff"],
     groups: [
       any(
         2,
@@ -145,6 +155,7 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "libwebp",
+    libraries: ["webp"],
     groups: [
       any(
         2,
@@ -178,6 +189,7 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "libxml2",
+    libraries: ["xml2"],
     groups: [
       any(
         2,
@@ -189,6 +201,7 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "pcre2",
+    libraries: ["pcre2-8"],
     // Options at the start of a pattern, which the first PCRE does not have.
     groups: [any(2, "NO_DOTSTAR_ANCHOR)", "NOTEMPTY_ATSTART)", "LIMIT_HEAP=")],
   },
@@ -206,6 +219,7 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "bzip2",
+    libraries: ["bz2"],
     groups: [
       any(
         2,
@@ -219,6 +233,7 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "brotli",
+    libraries: ["brotlicommon", "brotlidec", "brotlienc"],
     // Its dictionary, which every decoder of the format needs.
     groups: [any(2, { starts: "firstvideolightworldmedia" }, { starts: "resourcescountriesquestions" })],
     ports: ["brotli-decompressor", "andybalholm/brotli", "dsnet/compress/brotli"],
@@ -244,6 +259,7 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "libuv",
+    libraries: ["uv"],
     // Programs that import it may read the same variables.
     groups: [
       any(1, "Unknown system error %d", "uv__io_poll"),
