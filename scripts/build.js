@@ -1,4 +1,4 @@
-// Builds dist/: the library as one ES module, one CommonJS bundle for each command, and one for each worker thread.
+// Builds dist/: the library as one ES module, one CommonJS bundle for each command, and one for each lazy module.
 // A command then reads a single file, and Node's ES module loader, which is slow to start, never runs.
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { COMMON_JS, SHARED } from "./esbuild-options.js";
 
-const WORKER_SUFFIX = ".worker.ts";
+const LAZY_SUFFIX = ".lazy.ts";
 
 function buildLibrary() {
   return build({ ...SHARED, entryPoints: ["src/index.ts"], outdir: "dist", format: "esm", packages: "external" });
@@ -23,9 +23,10 @@ function commands() {
   return Object.fromEntries(names.map((name) => [name, `src/cli/${name}.ts`]));
 }
 
-function workers() {
-  const paths = readdirSync("src", { recursive: true }).filter((path) => path.endsWith(WORKER_SUFFIX));
-  return Object.fromEntries(paths.map((path) => [basename(path, WORKER_SUFFIX), join("src", path)]));
+/** What `loadLazy` in src/bytes/on-demand.ts loads, for the library and the commands alike. */
+function lazyModules() {
+  const paths = readdirSync("src", { recursive: true }).filter((path) => path.endsWith(LAZY_SUFFIX));
+  return Object.fromEntries(paths.map((path) => [basename(path, LAZY_SUFFIX), join("src", path)]));
 }
 
 function noticeOf(folder) {
@@ -44,7 +45,7 @@ function writeNotices(results) {
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const [bundles] = await Promise.all([
-  Promise.all([buildBundles("dist/cli", commands()), buildBundles("dist/workers", workers())]),
+  Promise.all([buildBundles("dist/cli", commands()), buildBundles("dist/lazy", lazyModules())]),
   buildLibrary(),
 ]);
 writeNotices(bundles);

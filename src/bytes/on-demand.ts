@@ -11,8 +11,18 @@ export function loadModule<Module>(name: string): Module {
   return createRequire(import.meta.url)(name) as Module;
 }
 
-/** The script for `new Worker`. The build makes it from the file `NAME.worker.ts`, with all that it imports. */
-export function workerPath(name: string): string {
-  const manifest = createRequire(import.meta.url).resolve("objcomment/package.json");
-  return join(dirname(manifest), "dist", "workers", `${name}.cjs`);
+const lazyModules = new Map<string, unknown>();
+
+/**
+ * The exports of the file `NAME.lazy.ts`, which the build makes a bundle of its own, with all that it imports. Give its
+ * type as `loadLazy<typeof import("./codecs.lazy.js")>("codecs")`. The bundle has its own copy of each class, so such
+ * a file should only re-export libraries: an `ObjcommentError` thrown inside it would not be recognised outside.
+ */
+export function loadLazy<Module>(name: string): Module {
+  if (!lazyModules.has(name)) {
+    const load = createRequire(import.meta.url);
+    const root = dirname(load.resolve("objcomment/package.json"));
+    lazyModules.set(name, load(join(root, "dist", "lazy", `${name}.cjs`)));
+  }
+  return lazyModules.get(name) as Module;
 }

@@ -19,6 +19,8 @@ export interface LaunchOptions {
   onDiagnostic?: ((diagnostic: Diagnostic) => void) | undefined;
   /** Gets the other warnings. */
   onWarning?: ((message: string) => void) | undefined;
+  /** Gets the notes that concern no place in a source. */
+  onNote?: ((message: string) => void) | undefined;
   /** Stops the compiler: with the signal that its reason names, else with SIGTERM. */
   signal?: AbortSignal | undefined;
   /** Names of linker options to accept besides the six, and to pass on to a MinGW link. */
@@ -104,6 +106,10 @@ export class Driver {
     this.options.onWarning?.(message);
   }
 
+  note(message: string): void {
+    this.options.onNote?.(message);
+  }
+
   /** A new path that ends in `name`, with `content` if any is given. */
   scratch(name: string, content?: string | Uint8Array): string {
     return at({ path: tmpdir() }, () => {
@@ -127,7 +133,7 @@ export class Driver {
     return this.start(words, undefined);
   }
 
-  /** Runs the compiler for an answer, which the user does not see. `errors` is read only if it fails. */
+  /** Runs the compiler for an answer, which the user does not see. */
   async ask(words: readonly string[], watcher?: Watcher): Promise<{ ok: boolean; output: Buffer; errors: string }> {
     const [output, errors] = [namelessFile(), namelessFile()];
     const timer = watcher && setInterval(lookEarly, LOOK_EVERY_MS, watcher, output);
@@ -136,7 +142,8 @@ export class Driver {
       if (exit.signal) throw new Stopped(exit);
       if (exit.status !== 0) return { ok: false, output: contentOf(output), errors: contentOf(errors).toString() };
       watcher?.look(output);
-      return { ok: true, output: watcher?.isWanted() === false ? Buffer.alloc(0) : contentOf(output), errors: "" };
+      const wanted = watcher?.isWanted() === false ? Buffer.alloc(0) : contentOf(output);
+      return { ok: true, output: wanted, errors: contentOf(errors).toString() };
     } finally {
       clearInterval(timer);
       closeSync(output);
