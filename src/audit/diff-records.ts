@@ -1,8 +1,8 @@
 // Which records of two objects are the same, and which one took the place of which.
 import { optionKey, optionName, optionSubject, tryParseOption } from "../directives/grammar.js";
+import { formatNamed, recordPlatform } from "../formats/table.js";
 import type { CommentRecord, Format, RecordKind } from "../records/model.js";
 import { VERSIONINFO } from "../records/versions.js";
-import { libraryKey, recordPlatform } from "./names.js";
 
 export interface RecordChange {
   /** `reordered`: the same libraries are asked for in another order. `old` and `new` then list them. */
@@ -56,7 +56,7 @@ interface Item {
 
 function meaningOf(record: CommentRecord, format: Format): string {
   const { kind, text, type } = record;
-  if (kind === "lib" || kind === "import") return libraryKey(text, recordPlatform(format, record));
+  if (kind === "lib" || kind === "import") return recordPlatform(formatNamed(format), record)?.libraryKey(text) ?? text;
   // The text of a binary record may be only its first bytes.
   if (kind === "other") return `${type}\0${text}\0${type === VERSIONINFO || !text.includes("…") ? "" : record.bytes}`;
   if (kind !== "linker") return text;
@@ -112,7 +112,9 @@ export function* compareRecords(before: Side | undefined, after: Side | undefine
   }
 
   // The first library that defines a symbol wins, in a link and in the ELF loader.
-  for (const kind of after?.format === "elf" ? (["lib", "import"] as const) : (["lib"] as const)) {
+  for (const kind of after && formatNamed(after.format).platform?.importOrderMatters
+    ? (["lib", "import"] as const)
+    : (["lib"] as const)) {
     const shared = (items: Item[], others: Item[]): Item[] => {
       const known = new Set(others.map((item) => item.identity));
       return items.filter((item) => item.record.kind === kind && known.has(item.identity));

@@ -7,7 +7,7 @@ import { wanted, type Wanted } from "../records/collector.js";
 import { LEADS_OUT } from "../files/walk.js";
 import type { Input, RecordKind } from "../records/model.js";
 import { compareRecords, pairUp, type RecordChange, type Side } from "./diff-records.js";
-import { baseName } from "./names.js";
+import { baseName } from "../formats/library-names.js";
 import { listInput, whySuspect, withListed, type Listed } from "./inputs.js";
 
 /** One difference. This is a line of `diff --json`. */

@@ -1,32 +1,29 @@
-import { existsSync, readFileSync } from "node:fs";
-import { at, placeName, usage } from "../bytes/errors.js";
-import { count, decodeTextFile, hasUtf8Bom, safeJson, utf16Order } from "../bytes/text.js";
+import { existsSync } from "node:fs";
+import { placeName, usage } from "../bytes/errors.js";
+import { count, safeJson } from "../bytes/text.js";
 import { inspectPaths, parseKinds, type InspectPathsOptions } from "../files/inspect.js";
-import { ownProblem } from "../files/reports.js";
 import type { FilePath } from "../files/open.js";
-import { LEADS_OUT, narrowPath } from "../files/walk.js";
+import { ownProblem } from "../files/reports.js";
+import { LEADS_OUT } from "../files/walk.js";
+import { UNKNOWN } from "../formats/table.js";
 import { RECORD_KINDS, type FileReport } from "../records/model.js";
 import { commaList, defineCommand, DONE, FAILED, runCommand } from "./command.js";
 import { FileListing } from "./inspect-text.js";
+import { mistypedCommand } from "./mistyped.js";
 import { message, print } from "./output.js";
-import { LONG_SCAN, tuneForLongScan } from "./tuning.js";
+import { listedPaths } from "./path-list.js";
 
-/** A path a line. A list with NULs, from `find -print0`, is split at those instead. */
-function listedPaths(list: string): Iterable<FilePath> {
-  let bytes = at({ path: list }, () => readFileSync(list === "-" ? 0 : list));
-  if (utf16Order(bytes) || hasUtf8Bom(bytes)) bytes = Buffer.from(decodeTextFile(bytes));
-  return pathsIn(bytes.toString("latin1"), bytes.includes(0) ? "\0" : "\n");
+interface Flags {
+  kind?: string[];
+  member?: string;
+  filesFrom?: string;
+  packages: boolean;
+  json?: boolean;
 }
 
-/** `text` has a character a byte, so that a name that is not UTF-8 stays as it is. */
-function* pathsIn(text: string, separator: string): Generator<FilePath> {
-  for (let start = 0; start < text.length;) {
-    const found = text.indexOf(separator, start);
-    const next = found < 0 ? text.length : found;
-    const path = text.slice(start, separator === "\n" && text[next - 1] === "\r" ? next - 1 : next);
-    if (path !== "") yield /[\x80-\xff]/.test(path) ? narrowPath(Buffer.from(path, "latin1")) : path;
-    start = next + 1;
-  }
+interface Printer {
+  add(report: FileReport): void;
+  end(): void;
 }
 
 const RECORDS_A_PIECE = 500;
@@ -34,65 +31,115 @@ const RECORDS_A_PIECE = 500;
 /** A long line is printed in pieces, so that it is never in memory whole. */
 function printJson(report: FileReport): void {
   const { records } = report;
-  if (records.length <= RECORDS_A_PIECE) return print(`${safeJson(report)}\n`);
+  if (records.length <= RECORDS_A_PIECE) {
+    print(`${safeJson(report)}\n`);
+    return;
+  }
   const [head, tail] = safeJson({ ...report, records: [] }).split('"records":[]');
+  print(`${head}"records":[`);
   for (let start = 0; start < records.length; start += RECORDS_A_PIECE) {
-    print(
-      (start === 0 ? `${head}"records":[` : ",") + safeJson(records.slice(start, start + RECORDS_A_PIECE)).slice(1, -1),
-    );
+    const list = safeJson(records.slice(start, start + RECORDS_A_PIECE));
+    if (start > 0) print(",");
+    print(list.slice(1, -1));
   }
   print(`]${tail}\n`);
 }
 
-export function main(args: string[]): Promise<number> {
-  const command = defineCommand("inspect", "List the comment records of files, libraries and directory trees.", [
+const JSON_PRINTER: Printer = { add: printJson, end: () => {} };
+
+/** Prints each file when the reports of its members have come. */
+class TextPrinter implements Printer {
+  private listing: FileListing | undefined = undefined;
+  private files = 0;
+
+  add(report: FileReport): void {
+    if (report.member === null) this.startFile(report);
+    this.listing?.add(report);
+  }
+
+  end(): void {
+    this.listing?.print();
+    this.listing = undefined;
+  }
+
+  private startFile(report: FileReport): void {
+    this.end();
+    if (report.format === UNKNOWN.name) return;
+    if (this.files > 0) print("\n");
+    this.files++;
+    this.listing = new FileListing(report);
+  }
+}
+
+function run(paths: string[], flags: Flags): number {
+  const { kind, member, filesFrom, packages, json } = flags;
+  function* allPaths(): Generator<FilePath> {
+    yield* paths;
+    if (filesFrom !== undefined) yield* listedPaths(filesFrom);
+  }
+
+  let skipped = 0;
+  const options: InspectPathsOptions = {
+    kinds: kind && parseKinds(kind),
+    member,
+    packages,
+    onSkip: () => skipped++,
+    onFolderLink: (path) => message(`${path}: ${LEADS_OUT}`),
+  };
+  const printer = json ? JSON_PRINTER : new TextPrinter();
+  let status = DONE;
+  let sawMember = false;
+  for (const report of inspectPaths(allPaths(), options)) {
+    printer.add(report);
+    if (report.member !== null) sawMember = true;
+    if (report.complete) continue;
+    status = FAILED;
+    const problem = ownProblem(report);
+    if (problem !== undefined) message(`${placeName(report.path, report.member)}: ${problem}`);
+  }
+  printer.end();
+
+  if (skipped > 0) {
+    message(`passed over ${count(skipped, "file that is not a binary", "files that are not binaries")}`);
+  }
+  if (member !== undefined && !sawMember) {
+    message(`no library that was read has a member called '${member}'`);
+    return FAILED;
+  }
+  return status;
+}
+
+/** `commands` has a key for each of the program's commands. */
+export function main(args: string[], commands: Record<string, string> = {}): Promise<number> {
+  const command = defineCommand("inspect", "List the comment records of files, libraries, packages and folders.", [
     "inspect app.exe vendor/z.lib",
     "inspect --kind lib,linker --json sdk/",
+    "inspect vendor/z.lib --member crc32.obj",
   ])
     .argument("[path...]", "files and folders")
     .option("--kind <kinds>", `only these kinds: ${RECORD_KINDS.join(", ")}`, commaList)
+    .option("--member <name>", "only the members of libraries that have this name")
     .option("--files-from <list>", "also the paths in this file, one a line; - is standard input")
+    .option("--no-packages", "do not read inside zip files, tarballs and other packages")
     .option("--json", "print JSON Lines: a line a file, and a line a member with records or problems");
 
-  return runCommand(command, args, () => {
-    const { kind, filesFrom, json } = command.opts<{ kind?: string[]; filesFrom?: string; json?: boolean }>();
-    if (command.args.length === 0 && filesFrom === undefined) throw usage("inspect needs a path, or --files-from");
-    function* paths(): Generator<FilePath> {
-      yield* command.args;
-      if (filesFrom !== undefined) yield* listedPaths(filesFrom);
-    }
+  // The arguments of a mistyped command are not ours, so this comes before they are parsed.
+  const namedCommand = process.argv[2] === "inspect";
+  const mistake = namedCommand ? undefined : mistypedCommand(args[0] ?? "", Object.keys(commands));
+  if (mistake !== undefined) {
+    message(mistake);
+    return Promise.resolve(FAILED);
+  }
 
-    let [status, skipped, files, reports] = [DONE, 0, 0, 0];
-    let listing: FileListing | undefined;
-    const options: InspectPathsOptions = {
-      kinds: kind && parseKinds(kind),
-      onSkip: () => skipped++,
-      onFolderLink: (path) => message(`${path}: ${LEADS_OUT}`),
-    };
-    for (const report of inspectPaths(paths(), options)) {
-      if (++reports === LONG_SCAN) tuneForLongScan();
-      if (json) {
-        printJson(report);
-      } else {
-        if (report.member === null) {
-          listing?.print();
-          listing = report.format === "unknown" ? undefined : new FileListing(report);
-          if (listing && files++ > 0) print("\n");
-        }
-        listing?.add(report);
-      }
-      if (report.complete) continue;
-      status = FAILED;
-      const problem = ownProblem(report);
-      if (problem !== undefined) message(`${placeName(report.path, report.member)}: ${problem}`);
+  return runCommand(command, args, () => {
+    const flags = command.opts<Flags>();
+    if (command.args.length === 0 && flags.filesFrom === undefined) {
+      throw usage("inspect needs a path, or --files-from");
     }
-    listing?.print();
+    const status = run(command.args, flags);
     const [word = ""] = command.args;
     if (status === FAILED && command.args.length > 1 && /^[a-z]+$/.test(word) && !existsSync(word)) {
       message(`if '${word}' is meant as a command: it must come first, and 'objcomment --help' lists them`);
-    }
-    if (skipped > 0) {
-      message(`passed over ${count(skipped, "file that is not a binary", "files that are not binaries")}`);
     }
     return status;
   });

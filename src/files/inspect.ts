@@ -7,22 +7,25 @@ import { detectFormat, UNKNOWN } from "../formats/table.js";
 import { wanted, type Wanted } from "../records/collector.js";
 import { RECORD_KINDS, type FileReport, type Input, type RecordKind } from "../records/model.js";
 import { openToRead, pathOf, regularSize, withSource, type FilePath } from "./open.js";
-import { failure, reportsOf } from "./reports.js";
+import { reportsOf } from "./reports.js";
+import { failure } from "./to-report.js";
 import { showPath, walk } from "./walk.js";
 
 export interface InspectOptions {
   /** Only records of these kinds are read. */
   kinds?: readonly RecordKind[] | undefined;
+  /** Only the members of this name are read. A sound file that has none gives no report. */
+  member?: string | undefined;
+  /** False takes a package, such as a zip file or a tarball, for a file that is no binary. */
+  packages?: boolean | undefined;
 }
 
 export interface InspectPathsOptions extends InspectOptions {
-  /** Called for each file in a folder that is passed over because it is no binary. */
+  /** Called for each file in a folder or package that is passed over because it is no binary. */
   onSkip?: ((path: string) => void) | undefined;
   /** Called instead for a link to a folder outside the tree, which is not followed. */
   onFolderLink?: ((path: string) => void) | undefined;
 }
-
-type Kinds = Wanted | undefined;
 
 /** Checks kinds that came from a user, in any letter case. */
 export function parseKinds(names: readonly string[]): RecordKind[] {
@@ -33,17 +36,20 @@ export function parseKinds(names: readonly string[]): RecordKind[] {
   });
 }
 
-const kindsOf = ({ kinds }: InspectOptions): Kinds => kinds && wanted(parseKinds(kinds));
-
 /**
- * Reads one file. The first report is the file's own; a library's is followed by one for each member that has
- * records or problems. Damage is in the reports. Only a file that cannot be opened, or is no binary, throws.
+ * Reads one file. The first report is the file's own. A library's is followed by one for each member that has
+ * records or problems, and a package's by those of the binaries in it. Damage is in the reports. Only a file that
+ * cannot be opened, is no binary, or lacks the member that was asked for, throws.
  */
 export function inspect(input: Input, options: InspectOptions = {}): FileReport[] {
-  const kinds = kindsOf(options);
-  const reports = withSource(input, (source) => [...reportsOf(pathOf(input), source, kinds)]);
-  const { format, path, problems } = reports[0] as FileReport;
-  if (format === "unknown") throw new ObjcommentError("unknown-format", problems.join("; "), { path, offset: 0 });
+  const path = pathOf(input);
+  const inspector = new Inspector(options);
+  const reports = withSource(input, (source) => [...inspector.readSource(path, source, detectFormat(source))]);
+  const [own] = reports;
+  if (!own) throw new ObjcommentError("refused", `it has no member called '${options.member}'`, { path });
+  if (own.format === UNKNOWN.name) {
+    throw new ObjcommentError("unknown-format", own.problems.join("; "), { path, offset: 0 });
+  }
   return reports;
 }
 
@@ -56,25 +62,68 @@ export function* inspectPaths(
   options: InspectPathsOptions = {},
 ): Generator<FileReport> {
   if (typeof paths === "string") throw usage("the paths must be a list");
-  const kinds = kindsOf(options);
-  const scratch = newScratch();
+  const inspector = new Inspector(options);
   for (const given of paths) {
     const name = typeof given === "string" ? given : Buffer.from(given);
-    const reports = readPath(name, kinds, scratch);
-    if (reports !== FOLDER) {
-      yield* reports;
-      continue;
-    }
-    for (const { path, regular, leadsOut, error } of walk(name)) {
-      const found = regular ? readPath(path, kinds, scratch, options) : undefined;
-      if (error) yield failure(showPath(path), null, error);
-      else if (found && found !== FOLDER) yield* found;
-      else ((leadsOut && options.onFolderLink) || options.onSkip)?.(showPath(path));
-    }
+    const reports = inspector.readPath(name, "named");
+    yield* reports === FOLDER ? inspector.readFolder(name) : reports;
   }
 }
 
 const FOLDER = Symbol("folder");
+
+/** A file that is no binary is an error if it was named, and is passed over if it was found in a folder. */
+type Origin = "named" | "found";
+
+class Inspector {
+  private readonly kinds: Wanted | undefined;
+  private scratch: Buffer | undefined = undefined;
+
+  constructor(private readonly options: InspectPathsOptions) {
+    this.kinds = options.kinds && wanted(parseKinds(options.kinds));
+  }
+
+  readSource(path: string, source: Source, format: FileFormat): Iterable<FileReport> {
+    return reportsOf(path, source, this.kinds, format, this.options.member);
+  }
+
+  readPath(name: FilePath, origin: Origin): Iterable<FileReport> | typeof FOLDER {
+    const path = showPath(name);
+    let toClose: number | undefined;
+    try {
+      const fd = openToRead(name);
+      toClose = fd;
+      this.scratch ??= newScratch();
+      const source = Source.ofUnmeasured(fd, () => regularSize(fstatSync(fd)), this.scratch);
+      const format = formatOfOpen(fd, source);
+      if (format === FOLDER) return FOLDER;
+      if (format === UNKNOWN && origin === "found") {
+        this.options.onSkip?.(path);
+        return [];
+      }
+      const reports = this.readSource(path, source, format);
+      if (!isContainer(format)) return reports;
+      // A library is read as its reports are taken, and closed after the last.
+      toClose = undefined;
+      return closing(fd, path, reports);
+    } catch (error) {
+      return [failure(path, null, error)];
+    } finally {
+      if (toClose !== undefined) closeSync(toClose);
+    }
+  }
+
+  *readFolder(folder: FilePath): Generator<FileReport> {
+    const { onSkip, onFolderLink = onSkip } = this.options;
+    for (const { path, regular, leadsOut, error } of walk(folder)) {
+      const reports = regular ? this.readPath(path, "found") : undefined;
+      if (error) yield failure(showPath(path), null, error);
+      else if (reports && reports !== FOLDER) yield* reports;
+      else if (leadsOut) onFolderLink?.(showPath(path));
+      else onSkip?.(showPath(path));
+    }
+  }
+}
 
 /** A folder, a FIFO or a device fails to be read or is no binary, so only then is the system asked what it is. */
 function formatOfOpen(fd: number, source: Source): FileFormat | typeof FOLDER {
@@ -90,36 +139,6 @@ function formatOfOpen(fd: number, source: Source): FileFormat | typeof FOLDER {
   regularSize(stats);
   if (failed) throw failed;
   return UNKNOWN;
-}
-
-/** The reports of one path. `tree` is given for a file in a folder, which is passed over if it is no binary. */
-function readPath(
-  name: FilePath,
-  kinds: Kinds,
-  scratch: Buffer,
-  tree?: InspectPathsOptions,
-): Iterable<FileReport> | typeof FOLDER {
-  const path = showPath(name);
-  let open: number | undefined;
-  try {
-    const fd = (open = openToRead(name));
-    const source = Source.ofUnmeasured(fd, () => regularSize(fstatSync(fd)), scratch);
-    const format = formatOfOpen(fd, source);
-    if (format === FOLDER) return FOLDER;
-    if (format === UNKNOWN && tree) {
-      tree.onSkip?.(path);
-      return [];
-    }
-    const reports = reportsOf(path, source, kinds, format);
-    if (!isContainer(format)) return reports;
-    // A library is read as its reports are taken, and closed after the last.
-    open = undefined;
-    return closing(fd, path, reports);
-  } catch (error) {
-    return [failure(path, null, error)];
-  } finally {
-    if (open !== undefined) closeSync(open);
-  }
 }
 
 function* closing(fd: number, path: string, reports: Iterable<FileReport>): Generator<FileReport> {
