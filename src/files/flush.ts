@@ -5,11 +5,12 @@ import type { Plan } from "../bytes/plan.js";
 import type { Turn } from "./lock.js";
 
 const EARLY_FROM = 32 << 20;
-/** A flush follows each step but the last. Four is the size of the pool, so none waits in its queue. */
+/** The file is written in five steps, with a flush after each but the last. Four threads make up the pool. */
 const STEPS = 5;
 
 /** Linux reports a failed flush once to each open of a file. Early flushes get their own, so the last still fails. */
-function openAgain(path: string): number | undefined {
+function openForEarlyFlushes(path: string, size: number): number | undefined {
+  if (process.platform !== "linux" || size < EARLY_FROM) return undefined;
   try {
     return openSync(path, "r");
   } catch {
@@ -18,21 +19,24 @@ function openAgain(path: string): number | undefined {
   }
 }
 
-/** Writes a plan to the temporary file, runs `check`, and returns once all of it is on the disk. */
-export function writeAndFlush({ fd, path }: Turn, plan: Plan, check: () => void): void {
-  const early = process.platform === "linux" && plan.size >= EARLY_FROM ? openAgain(path) : undefined;
+/** Writes a plan to the temporary file, runs `finish`, and returns once all of it is on the disk. */
+export function writeAndFlush({ fd, path }: Turn, plan: Plan, finish: () => void): void {
+  const earlyFd = openForEarlyFlushes(path, plan.size);
   try {
-    let [written, step] = [0, 1];
+    let written = 0;
+    let step = 1;
     for (const chunk of plan.chunks()) {
       writeFileSync(fd, chunk);
       written += chunk.length;
-      if (early === undefined || step === STEPS || written < (plan.size * step) / STEPS) continue;
-      step++;
-      fdatasync(early, () => {});
+      const isStepDone = step < STEPS && written >= (plan.size * step) / STEPS;
+      if (earlyFd !== undefined && isStepDone) {
+        fdatasync(earlyFd, () => {});
+        step++;
+      }
     }
-    check();
+    finish();
     fsyncSync(fd);
   } finally {
-    if (early !== undefined) closeSync(early);
+    if (earlyFd !== undefined) closeSync(earlyFd);
   }
 }

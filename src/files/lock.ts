@@ -5,21 +5,20 @@ import { closeSync, mkdirSync, openSync, readdirSync, rmdirSync, unlinkSync } fr
 import { hostname } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { ObjcommentError, systemCode } from "../bytes/errors.js";
-import { sleep } from "../bytes/sleep.js";
+import { HELD_PATIENCE_MS, mayBeHeld, pause } from "./held.js";
 
 const PATIENCE_MS = 60_000;
+/** So many characters of the target's name go into the folder's, which must fit in 255 bytes. */
+const LONGEST_STEM = 48;
 
-export interface Turn {
-  /** The temporary file, open to read and write. */
-  fd: number;
-  path: string;
-  /** Removes the temporary file if it is still there, and the folder if no one else is in it. */
-  release(): void;
+function hostName(): string {
+  return hostname().replace(/[^\w-]/g, "_");
 }
 
-function isAbandoned(name: string, host: string): boolean {
-  const [pid, , owner] = name.split(".");
-  if (owner !== host) return false;
+/** A temporary file is named PID.RANDOM.HOST. Only a process of this host can be known to have ended. */
+function isAbandoned(name: string): boolean {
+  const [pid, , host] = name.split(".");
+  if (host !== hostName()) return false;
   try {
     process.kill(Number(pid), 0);
     return false;
@@ -36,37 +35,99 @@ function ignoring(codes: string[], job: () => void): void {
   }
 }
 
-const remove = (path: string): void => ignoring(["ENOENT"], () => unlinkSync(path));
+function remove(path: string): void {
+  ignoring(["ENOENT"], () => unlinkSync(path));
+}
 
-export function takeTurn(target: string, mode: number): Turn {
-  const folder = join(dirname(target), `.${[...basename(target)].slice(0, 48).join("")}.objcomment`);
-  const host = hostname().replace(/[^\w-]/g, "_");
-  const name = `${process.pid}.${Math.random().toString(36).slice(2)}.${host}`;
-  const path = join(folder, name);
-  const release = (): void => {
-    remove(path);
-    ignoring(["ENOTEMPTY", "EEXIST", "ENOENT"], () => rmdirSync(folder));
-  };
+/** The right to replace one file, and the temporary file that is to replace it. */
+export class Turn {
+  /** The temporary file. */
+  readonly path: string;
+  private readonly folder: string;
+  private descriptor: number | undefined;
+  private isEntered = false;
 
-  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline;) {
-    ignoring(["EEXIST"], () => mkdirSync(folder));
-    let fd: number | undefined;
+  /** `mode` is that of the temporary file when it is made. Nothing is made before the turn is taken. */
+  constructor(
+    readonly target: string,
+    private readonly mode: number,
+  ) {
+    const stem = [...basename(target)].slice(0, LONGEST_STEM).join("");
+    this.folder = join(dirname(target), `.${stem}.objcomment`);
+    this.path = join(this.folder, `${process.pid}.${Math.random().toString(36).slice(2)}.${hostName()}`);
+  }
+
+  /** The temporary file, open to read and write. */
+  get fd(): number {
+    if (this.descriptor === undefined) throw new Error("the temporary file is not open");
+    return this.descriptor;
+  }
+
+  /** Takes the turn if that needs no waiting. Returns whether we have it. */
+  tryToTake(): boolean {
     try {
-      fd = openSync(path, "wx+", mode);
-      const others = readdirSync(folder).filter((other) => other !== name);
-      const abandoned = others.filter((other) => isAbandoned(other, host));
-      for (const other of abandoned) remove(join(folder, other));
-      if (abandoned.length === others.length) return { fd, path, release };
+      return this.isEntered || this.enter();
+    } catch (error) {
+      if (mayBeHeld(error)) return false;
+      throw error;
+    }
+  }
+
+  /** Waits for the turn. */
+  take(): void {
+    const start = Date.now();
+    let lastSound = start;
+    while (Date.now() < start + PATIENCE_MS) {
+      try {
+        if (this.enter()) return;
+        lastSound = Date.now();
+      } catch (error) {
+        // Windows denies access to a folder while another edit is removing it.
+        if (!mayBeHeld(error) || Date.now() > lastSound + HELD_PATIENCE_MS) throw error;
+      }
+      pause();
+    }
+    throw new ObjcommentError("io", `another edit has held it for a minute; if none is running, remove ${this.folder}`);
+  }
+
+  /** Closes the temporary file, and keeps the turn. */
+  close(): void {
+    const { descriptor } = this;
+    this.descriptor = undefined;
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+
+  /** Removes the temporary file if it is still there, and the folder if no one else is in it. */
+  release(): void {
+    if (!this.isEntered) return;
+    this.isEntered = false;
+    this.close();
+    try {
+      remove(this.path);
+      ignoring(["ENOTEMPTY", "EEXIST", "ENOENT"], () => rmdirSync(this.folder));
+    } catch (error) {
+      // Another edit is looking into the folder, or a scanner into the file. A later edit clears them away.
+      if (!mayBeHeld(error)) throw error;
+    }
+  }
+
+  /** Puts our temporary file in the folder. If it is not alone there, takes it out again and returns false. */
+  private enter(): boolean {
+    ignoring(["EEXIST"], () => mkdirSync(this.folder));
+    this.isEntered = true;
+    let isAlone = false;
+    try {
+      this.descriptor = openSync(this.path, "wx+", this.mode);
+      const others = readdirSync(this.folder).filter((name) => name !== basename(this.path));
+      const abandoned = others.filter(isAbandoned);
+      for (const name of abandoned) remove(join(this.folder, name));
+      isAlone = abandoned.length === others.length;
     } catch (error) {
       // Another edit may have finished, and removed the folder, since we made sure of it.
-      if (systemCode(error) !== "ENOENT") {
-        release();
-        throw error;
-      }
+      if (systemCode(error) !== "ENOENT") throw error;
+    } finally {
+      if (!isAlone) this.release();
     }
-    if (fd !== undefined) closeSync(fd);
-    release();
-    sleep(2 + Math.random() * 30);
+    return isAlone;
   }
-  throw new ObjcommentError("io", `another edit has held it for a minute; if none is running, remove ${folder}`);
 }

@@ -2,6 +2,7 @@ import { closeSync, constants, fstatSync, openSync, type Stats } from "node:fs";
 import { at, ObjcommentError, usage } from "../bytes/errors.js";
 import { Source } from "../bytes/source.js";
 import type { Input } from "../records/model.js";
+import { windowsDevice } from "./paths.js";
 
 /** A path is bytes where a name is not UTF-8. */
 export type FilePath = string | Buffer;
@@ -22,9 +23,15 @@ export interface OpenFile {
 /** A FIFO opens without waiting for a writer, so that the caller can refuse it. */
 const READ_FLAGS = constants.O_RDONLY | (constants.O_NONBLOCK ?? 0);
 
+/** Refuses what can be no file's path, before Node throws an error of its own or makes a file called NUL. */
+export function checkPath(path: FilePath): void {
+  if (path.includes("\0")) throw new ObjcommentError("io", "a path cannot hold a NUL");
+  if (typeof path === "string" && windowsDevice(path)) throw new ObjcommentError("io", "not a regular file");
+}
+
 /** Opens a file or folder to read. */
 export function openToRead(path: FilePath): number {
-  if (path.includes("\0")) throw new ObjcommentError("io", "a path cannot hold a NUL");
+  checkPath(path);
   return openSync(path, READ_FLAGS);
 }
 

@@ -1,5 +1,8 @@
 // Small questions about paths, which need no file to be opened.
-import { statSync } from "node:fs";
+import { realpathSync, statSync, type BigIntStats } from "node:fs";
+import { basename } from "node:path";
+
+export const IS_WINDOWS = process.platform === "win32";
 
 /** Whether `path` names a regular file. A path that cannot be looked at does not. */
 export function isFile(path: string): boolean {
@@ -13,4 +16,38 @@ export function isFile(path: string): boolean {
 /** Unlike join(), this leaves `..` for the system to follow, which differs after a link. */
 export function inFolder(folder: string, name: string): string {
   return folder === "." || folder === "" ? name : `${folder.replace(/\/$/, "")}/${name}`;
+}
+
+/**
+ * What tells a file from every other, or undefined on a file system that does not number its files. The numbers have
+ * 64 bits, and on Windows the high ones are in use, so two files may round to the same double.
+ */
+export function fileIdentity({ dev, ino }: BigIntStats): string | undefined {
+  return ino === 0n ? undefined : `${dev}:${ino}`;
+}
+
+function identityOfPath(path: string): string | undefined {
+  try {
+    return fileIdentity(statSync(path, { bigint: true })) ?? realpathSync.native(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether two paths lead to one file or folder. A path that cannot be looked at leads to none. */
+export function namesSameFile(first: string, second: string): boolean {
+  const identity = identityOfPath(first);
+  return identity !== undefined && identity === identityOfPath(second);
+}
+
+const WINDOWS_DEVICE = /^(nul|con|prn|aux|com[1-9]|lpt[1-9])[ .:]*$/i;
+
+/**
+ * If `path` names a device of Windows, such as `NUL`, the path by which Node can open that. Given the bare name, Node
+ * would make a real file, which other programs can neither read nor delete.
+ */
+export function windowsDevice(path: string): string | undefined {
+  if (!IS_WINDOWS) return undefined;
+  const name = WINDOWS_DEVICE.exec(path.startsWith("\\\\.\\") ? path.slice(4) : basename(path))?.[1];
+  return name === undefined ? undefined : `\\\\.\\${name}`;
 }

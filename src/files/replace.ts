@@ -1,45 +1,46 @@
-// The one place that writes a file: a temporary file beside the target, read back, checked, flushed, renamed.
+// The one way that a file is written: a temporary file beside the target, read back, checked, flushed, renamed.
 // Whenever the process dies, the target is the old file or the new one.
 import {
-  closeSync,
+  chmodSync,
   fchmodSync,
-  fchownSync,
-  fstatSync,
   lstatSync,
   readlinkSync,
   realpathSync,
   renameSync,
   statSync,
+  writeFileSync,
   type Stats,
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
-import { at, locate, ObjcommentError, systemCode } from "../bytes/errors.js";
+import { at, locate, ObjcommentError } from "../bytes/errors.js";
 import { newScratch } from "../bytes/file-store.js";
 import { Plan } from "../bytes/plan.js";
 import { Source } from "../bytes/source.js";
-import { note, type Note } from "../records/notes.js";
 import { writeAndFlush } from "./flush.js";
-import { takeTurn } from "./lock.js";
+import { mayBeHeld, retryWhileHeld } from "./held.js";
+import { Turn } from "./lock.js";
+import { checkPath, regularSize } from "./open.js";
+import { IS_WINDOWS, windowsDevice } from "./paths.js";
 
-export interface Replacement {
+/** What a file is to hold. */
+export interface Content {
   plan: Plan;
-  /** The file that the plan was made from. The result gets its mode. */
-  input?: Stats | undefined;
-  /** The plan is an edit of the target itself, and must not be used if another edit got there first. */
-  inPlace?: boolean;
+  /** Reads the result back before it takes the target's place, and throws if it is wrong. */
   check?: ((written: Source) => void) | undefined;
-  note?(note: Note): void;
 }
 
-const SET_ID_BITS = 0o6000;
+/** Whoever opened the copy of a private file before it had its mode could read it later, so a copy starts private. */
+export const PRIVATE_MODE = 0o600;
+const DEFAULT_MODE = 0o666;
+const OWNER_WRITES = 0o200;
 const MOST_LINKS = 40;
-const HARD_LINKS = note("hard-links", "it had other hard links, which keep the old contents");
 
 /** The file that a path names, through symbolic links, whether or not it exists yet. */
 function followLinks(path: string): string {
-  for (let [target, links] = [path, 0]; links <= MOST_LINKS; links++) {
+  let target = path;
+  for (let links = 0; links <= MOST_LINKS; links++) {
     // Only the system may resolve "..": after a linked folder, Node's own functions end up in the wrong one.
-    const folder = realpathSync.native(dirname(target));
+    const folder = realFolder(dirname(target));
     if (!lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink()) {
       return join(folder, basename(target)) + (target.endsWith(sep) ? sep : "");
     }
@@ -49,79 +50,88 @@ function followLinks(path: string): string {
   throw new ObjcommentError("io", "too many levels of symbolic links");
 }
 
-export const isSameFile = (a: Stats, b: Stats | undefined): boolean => a.dev === b?.dev && a.ino === b.ino;
-
-function tryChown(fd: number, uid: number, gid: number): boolean {
-  try {
-    fchownSync(fd, uid, gid);
-    return true;
-  } catch (error) {
-    if (systemCode(error) === undefined) throw error;
-    return false;
-  }
+/** Windows resolves ".." before links, as Node does, and its own function fails on RAM disks and some shares. */
+function realFolder(path: string): string {
+  return IS_WINDOWS ? realpathSync(path) : realpathSync.native(path);
 }
 
-function keepOwnerAndMode(fd: number, { uid, gid, mode }: Stats, note: Replacement["note"]): void {
-  const own = fstatSync(fd);
-  // One at a time: a member of the file's group may keep that, though only root may keep the owner.
-  const lost = [
-    ...(own.gid === gid || tryChown(fd, -1, gid) ? [] : ["group"]),
-    ...(own.uid === uid || tryChown(fd, uid, -1) ? [] : ["owner"]),
-  ].join(" and ");
-  if (lost && mode & SET_ID_BITS) {
-    throw new ObjcommentError("io", `it is set-user-ID or set-group-ID, and its ${lost} cannot be kept`);
-  }
-  if (lost) note?.({ code: "owner-lost", severity: "note", text: `its ${lost} could not be kept` });
-  fchmodSync(fd, mode & 0o7777);
-}
-
-/** Returns false, with nothing written, if the target is no longer the file that the plan was made from. */
-function replaceFile(path: string, { plan, input, inPlace, check, note }: Replacement): boolean {
-  if (path.includes("\0")) throw new ObjcommentError("io", "a path cannot hold a NUL");
+/** The turn, not yet taken, at the file that `path` names. Anything but a regular file or a new name is refused. */
+export function turnAt(path: string, mode: number): Turn {
+  checkPath(path);
   const existing = statSync(path, { throwIfNoEntry: false });
-  if (existing && !existing.isFile()) {
-    throw new ObjcommentError("io", existing.isDirectory() ? "is a directory" : "not a regular file");
-  }
-  const target = followLinks(path);
-  const isStale = (): boolean => {
-    const now = inPlace && input ? statSync(target) : undefined;
-    return !!now && !!input && !(isSameFile(input, now) && now.size === input.size && now.mtimeMs === input.mtimeMs);
-  };
-
-  // Whoever opens the copy of a private file before it has its mode could read it later.
-  const turn = takeTurn(target, input ? 0o600 : 0o666);
-  try {
-    try {
-      if (isStale()) return false;
-      if (input && inPlace) keepOwnerAndMode(turn.fd, input, note);
-      else if (input) fchmodSync(turn.fd, input.mode & 0o777);
-      writeAndFlush(turn, plan, () => {
-        // Writing clears these.
-        if (input && inPlace && input.mode & SET_ID_BITS) fchmodSync(turn.fd, input.mode & 0o7777);
-        check?.(Source.ofUnmeasured(turn.fd, () => plan.size, newScratch()));
-      });
-    } finally {
-      closeSync(turn.fd);
-    }
-    if (isStale()) return false;
-    renameSync(turn.path, target);
-  } finally {
-    turn.release();
-  }
-  if (inPlace && input && input.nlink > 1) note?.(HARD_LINKS);
-  return true;
+  if (existing) regularSize(existing);
+  return new Turn(followLinks(path), mode);
 }
 
-/** `replaceFile`, with errors that name the target and say that it is as it was. */
-export function writeTo(path: string, replacement: Replacement): boolean {
+/** Fills the temporary file and closes it. `finish` runs when the last byte is written, before the check. */
+export function fill(turn: Turn, { plan, check }: Content, finish?: () => void): void {
+  writeAndFlush(turn, plan, () => {
+    finish?.();
+    check?.(Source.ofUnmeasured(turn.fd, () => plan.size, newScratch()));
+  });
+  turn.close();
+}
+
+/** Windows does not replace a read-only file, where other systems ask only the folder. */
+function renameOver(source: string, target: string): void {
+  const mode = IS_WINDOWS ? statSync(target, { throwIfNoEntry: false })?.mode : undefined;
+  const isReadOnly = mode !== undefined && (mode & OWNER_WRITES) === 0;
+  if (isReadOnly) chmodSync(target, mode | OWNER_WRITES);
   try {
-    return replaceFile(path, replacement);
+    renameSync(source, target);
+  } catch (error) {
+    if (isReadOnly) chmodSync(target, mode);
+    throw error;
+  }
+}
+
+/** Puts the temporary file in the target's place, unless `isStale` says that it is too late. Returns whether it did. */
+export function commit(turn: Turn, isStale?: () => boolean): boolean {
+  return retryWhileHeld(mayBeHeld, () => {
+    if (isStale?.()) return false;
+    renameOver(turn.path, turn.target);
+    return true;
+  });
+}
+
+/** Runs a step of writing `path`, with errors that name it and say that it is as it was. */
+export function writing<T>(path: string, step: () => T): T {
+  try {
+    return step();
   } catch (error) {
     if (error instanceof ObjcommentError) throw error.code === "io" ? locate(error, { path }) : error;
     throw new ObjcommentError("io", `cannot write: ${locate(error, {}).reason}; nothing was changed`, { path });
   }
 }
 
+/** Writes a file, whatever was there before. Without `mode`, it gets that of any new file. */
+export function writeContent(path: string, content: Content, mode?: number): void {
+  writing(path, () => {
+    const turn = turnAt(path, mode === undefined ? DEFAULT_MODE : PRIVATE_MODE);
+    try {
+      turn.take();
+      if (mode !== undefined) fchmodSync(turn.fd, mode);
+      fill(turn, content);
+      commit(turn);
+    } finally {
+      turn.release();
+    }
+  });
+}
+
+/** Writes a report. A pipe or a device, such as /dev/null or NUL, is written to and not replaced. */
 export function writeFileAtomically(path: string, bytes: Uint8Array): void {
-  at({ path }, () => writeTo(path, { plan: new Plan().bytes(bytes) }));
+  at({ path }, () => {
+    const device = windowsDevice(path);
+    const isSpecial = device !== undefined || statSync(path, { throwIfNoEntry: false })?.isFile() === false;
+    if (isSpecial) writeFileSync(device ?? path, bytes);
+    else writeContent(path, { plan: new Plan().bytes(bytes) });
+  });
+}
+
+// To be deleted with their last callers.
+export const isSameFile = (a: Stats, b: Stats | undefined): boolean => a.dev === b?.dev && a.ino === b.ino;
+export function writeTo(path: string, old: Content & { input?: Stats }): boolean {
+  writeContent(path, old, old.input && old.input.mode & 0o777);
+  return true;
 }

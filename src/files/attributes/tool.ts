@@ -1,0 +1,29 @@
+// Node has no call for ACLs or extended attributes, so the system's own programs copy them.
+import { ObjcommentError } from "../../bytes/errors.js";
+import { loadModule } from "../../bytes/on-demand.js";
+
+export interface ToolResult {
+  ok: boolean;
+  output: string;
+  /** What it wrote to standard error, on one line, or why it could not start. */
+  complaint: string;
+}
+
+/** Runs a program, with no shell between. `variables` are added to its environment. */
+export function runTool(program: string, args: string[], variables: NodeJS.ProcessEnv = {}): ToolResult {
+  const { spawnSync } = loadModule<typeof import("node:child_process")>("node:child_process");
+  const { status, stdout, stderr, error } = spawnSync(program, args, {
+    env: { ...process.env, LC_ALL: "C", ...variables },
+    stdio: ["ignore", "pipe", "pipe"],
+    encoding: "utf8",
+    windowsHide: true,
+  });
+  if (error) return { ok: false, output: "", complaint: error.message };
+  return { ok: status === 0, output: stdout, complaint: stderr.trim().replace(/\s*\n\s*/g, "; ") };
+}
+
+/** An entry of an ACL may keep someone out, so a file must not go without its list. */
+export function aclNotKept(complaint: string): ObjcommentError {
+  const advice = "write the result elsewhere with -o, and set its permissions";
+  return new ObjcommentError("io", `its access control list cannot be kept (${complaint}); ${advice}`);
+}
