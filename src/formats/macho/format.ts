@@ -1,19 +1,42 @@
-import type { View } from "../../bytes/view.js";
-import type { FileFormat } from "../descriptor.js";
+import type { Collector } from "../../records/collector.js";
+import { NOT_AN_OBJECT, type Writer } from "../change.js";
+import type { ContainerFormat, FileFormat, ObjectFormat } from "../descriptor.js";
+import { emptyObjectFor, emptyObjectLike } from "./empty.js";
+import { isMachO } from "./layout.js";
+import { DARWIN } from "./platform.js";
+import { readMachO } from "./read.js";
+import { machORegions } from "./regions.js";
+import { isUniversal, universalMembers } from "./universal.js";
+import { writeUniversal } from "./write-universal.js";
+import { objectWriter } from "./write.js";
 
-const MAGICS = [0xfeedface, 0xfeedfacf, 0xcefaedfe, 0xcffaedfe];
-const UNIVERSAL_MAGICS = [0xbebafeca, 0xbfbafeca];
-
-/** A Java class file has the same magic as a universal file, and then a version of at least 45. */
-function isUniversal(head: View): boolean {
-  return UNIVERSAL_MAGICS.includes(head.u32(0)) && head.length >= 8 && head.bytes().readUInt32BE(4) < 45;
+function writer({ type }: Collector): Writer | string {
+  if (type === "other") return NOT_AN_OBJECT;
+  return type === "object" ? objectWriter : "a linked Mach-O file is not edited; link an object from 'objcomment emit'";
 }
 
-export const MACH_O_FORMATS: FileFormat[] = [
-  {
-    name: "mach-o",
-    label: "Mach-O",
-    matches: (_source, head) => MAGICS.includes(head.u32(0)) || isUniversal(head),
-    read: (found) => found.notRead("a Mach-O file"),
-  },
-];
+const MACH_O: ObjectFormat = {
+  name: "mach-o",
+  label: "Mach-O",
+  platform: DARWIN,
+  matches: (_source, head) => isMachO(head),
+  read: readMachO,
+  opaqueAdvice: "Ask for the file as it was linked, or list its load commands with otool -l.",
+  regions: machORegions,
+  writer,
+  emptyObjectFor,
+  emptyObjectLike,
+};
+
+const UNIVERSAL: ContainerFormat = {
+  name: "mach-o",
+  label: "universal Mach-O",
+  platform: DARWIN,
+  matches: (_source, head) => isUniversal(head),
+  holds: "slices",
+  members: universalMembers,
+  write: writeUniversal,
+};
+
+/** The object format is first, because the records in any report called `mach-o` are its own. */
+export const MACH_O_FORMATS: FileFormat[] = [MACH_O, UNIVERSAL];
