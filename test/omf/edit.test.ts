@@ -25,7 +25,7 @@ const EVERY_KIND = [
 
 test("Microsoft C's object has the records that its README lists", () => {
   expect(listed(omf("msc51/ALL.OBJ"))).toEqual([
-    "other MS C",
+    "compiler MS C",
     "lib SLIBCE",
     "other memory model: 0sO",
     "other debug format: CV",

@@ -1,8 +1,8 @@
 // cargo-auditable puts the crates of a Rust program in a section, as JSON that zlib has compressed:
 //
 //     {"packages":[{"name":"adler","version":"1.0.2","source":"crates.io","kind":"build"}, …]}
-import { inflateSync } from "node:zlib";
 import { hex, ObjcommentError } from "../../bytes/errors.js";
+import { loadModule } from "../../bytes/on-demand.js";
 import type { Collector } from "../../records/collector.js";
 import type { CommentRecord } from "../../records/model.js";
 import { CARGO_CRATE } from "../../records/origins.js";
@@ -43,8 +43,9 @@ export function isBuildOnlyCrate(record: CommentRecord): boolean {
 }
 
 function expand({ source }: Collector, offset: number, compressed: Buffer): Buffer {
+  const zlib = loadModule<typeof import("node:zlib")>("node:zlib");
   try {
-    return inflateSync(compressed, { maxOutputLength: MOST_EXPANDED_BYTES });
+    return zlib.inflateSync(compressed, { maxOutputLength: MOST_EXPANDED_BYTES });
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code !== "ERR_BUFFER_TOO_LARGE") {

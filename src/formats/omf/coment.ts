@@ -1,103 +1,129 @@
-// What each COMENT class means.
-import { Cursor } from "../../bytes/cursor.js";
-import { decodeText } from "../../bytes/text.js";
-import { hexPreview, plainText, type Collector } from "../../records/collector.js";
-import type { RecordKind } from "../../records/model.js";
-import { CLASS, COMENT_TEXT, EXPDEF, EXPDEF_HAS_ORDINAL, IMPDEF, readIndex, type OmfRecord } from "./layout.js";
-
-/** The classes whose contents are a record's text and nothing else. Of two for a kind, we write the first. */
-export const TEXT_CLASSES: ReadonlyMap<number, RecordKind> = new Map([
-  [CLASS.LIBRARY, "lib"],
-  [CLASS.OLD_LIBRARY, "lib"],
-  [CLASS.EXESTR, "exestr"],
-  [CLASS.COMPILER, "compiler"],
-  [CLASS.DATE, "date"],
-  [CLASS.TIMESTAMP, "timestamp"],
-  [CLASS.USER, "user"],
-  [CLASS.COPYRIGHT, "copyright"],
-]);
-
-export const INCLUDE_PREFIX = "/INCLUDE:";
+// A COMENT record is a byte of flags, a class, and bytes whose meaning the class gives. This file knows the classes
+// that hold a record's text.
+import type { Source } from "../../bytes/source.js";
+import type { WritableKind } from "../../records/model.js";
+import { nameRange } from "./fields.js";
+import { contents, REC, RECORD_HEADER_SIZE, type OmfRecord } from "./layout.js";
 
 // prettier-ignore
-const NAMES = new Map<number, string>([
-  [0x9b, "processor and memory model"], [0x9c, "MS-DOS version"], [0x9d, "memory model"], [0x9e, "DOSSEG order"],
-  [0xa0, "OMF extension"], [0xa1, "debug format"], [0xa2, "link pass separator"], [0xa3, "library module"],
-  [0xa6, "incremental compilation error"], [0xa7, "no segment padding"], [0xa8, "weak externals"],
-  [0xa9, "lazy externals"], [0xaa, "Phar Lap format"], [0xae, "IPADATA"], [0xaf, "identifier manipulator DLL"],
-  [0xe0, "Borland external type"], [0xe1, "Borland public type"], [0xe2, "Borland structure member"],
-  [0xe3, "Borland type"], [0xe4, "Borland enum member"], [0xe5, "Borland scope start"], [0xe6, "Borland locals"],
-  [0xe7, "Borland scope end"], [0xe8, "source file"], [0xe9, "dependency"], [0xea, "Borland compile parameters"],
-  [0xf9, "Borland debug version"], [0xfa, "Borland optimisation flags"], [0xfd, "Watcom disassembler directive"],
-  [0xfe, "Watcom linker directive"], [0xff, "command line"],
+export const CLASS = {
+  TRANSLATOR: 0x00, COPYRIGHT: 0x01, OLD_LIBRARY: 0x81, LIBRARY: 0x9f, EXTENSION: 0xa0, DEBUG_FORMAT: 0xa1,
+  PASS_SEPARATOR: 0xa2, LIBMOD: 0xa3, EXESTR: 0xa4, EASY_OMF: 0xaa, COMMENT: 0xda, COMPILER: 0xdb, DATE: 0xdc,
+  TIMESTAMP: 0xdd, USER: 0xdf, SOURCE_FILE: 0xe8, DEPENDENCY: 0xe9, BORLAND: 0xfb, WATCOM: 0xfe,
+} as const;
+
+/** The first byte of an EXTENSION comment. */
+export const IMPDEF = 1;
+export const EXPDEF = 2;
+export const EXPDEF_HAS_ORDINAL = 0x80;
+/** The first byte of a BORLAND comment that names an object or a library to link. */
+export const BORLAND_LINK = 0x08;
+/** The first byte of a WATCOM comment that names a library. A priority byte comes between it and the name. */
+const WATCOM_LIBRARY = "L".charCodeAt(0);
+
+export const EASY_OMF_SIGNATURE = "80386";
+export const INCLUDE_PREFIX = "/INCLUDE:";
+const FLAGS_AND_CLASS_SIZE = 2;
+
+/** The class that we write for each kind. Its bytes are the text and nothing else. */
+export const CLASS_OF_KIND = {
+  lib: CLASS.LIBRARY,
+  exestr: CLASS.EXESTR,
+  compiler: CLASS.COMPILER,
+  date: CLASS.DATE,
+  timestamp: CLASS.TIMESTAMP,
+  user: CLASS.USER,
+  copyright: CLASS.COPYRIGHT,
+} as const;
+
+const KIND_OF_CLASS = new Map<number, WritableKind>([
+  ...Object.entries(CLASS_OF_KIND).map(([kind, commentClass]) => [commentClass, kind as WritableKind] as const),
+  [CLASS.OLD_LIBRARY, "lib"],
 ]);
 
-export function readComent(found: Collector, record: OmfRecord): void {
-  const body = found.read(record.start + 3, record.end - record.start - 4, "COMENT");
-  const kind = body[1];
-  if (kind === undefined) return;
-  const code = kind.toString(16).toUpperCase().padStart(2, "0");
-  const container = `COMENT ${code}`;
-  const offset = record.start + COMENT_TEXT;
-  const bytes = body.subarray(2);
-  const fields = new Cursor(bytes, found.source, offset, container);
-  const textKind = TEXT_CLASSES.get(kind);
+export interface Coment {
+  commentClass: number;
+  /** What follows the class, and where it starts in the source. */
+  bytes: Buffer;
+  offset: number;
+}
 
-  if (textKind) {
-    found.add(textKind, container, offset, bytes);
-  } else if (kind === CLASS.COMMENT && bytes.toString("latin1", 0, INCLUDE_PREFIX.length) === INCLUDE_PREFIX) {
-    found.add("linker", container, offset, bytes);
-  } else if (kind === CLASS.WATCOM && bytes[0] === "L".charCodeAt(0) && bytes.length > 2) {
-    // A priority byte comes between the directive and the name.
-    found.add("lib", container, offset + 2, bytes.subarray(2));
-  } else if (kind === CLASS.EXTENSION && bytes[0] === IMPDEF) {
-    fields.take(2);
-    fields.counted();
-    const library = fields.counted();
-    found.add("import", container, offset + fields.position - library.length, library, { type: "IMPDEF" });
-  } else if (kind === CLASS.EXTENSION && bytes[0] === EXPDEF) {
-    found.add("linker", container, offset, bytes, { type: "EXPDEF", binary: true, text: exportOption(fields) });
-  } else if (found.wants("other")) {
-    const details = { type: `class ${code}`, binary: true, text: describe(kind, bytes, fields) };
-    found.add("other", container, offset, bytes, details);
+/** Undefined for any other record, and for a COMENT that is too short to have a class. */
+export function comentOf(source: Source, record: OmfRecord): Coment | undefined {
+  if (record.type !== REC.COMENT) return undefined;
+  const body = contents(source, record);
+  if (body.length < FLAGS_AND_CLASS_SIZE) return undefined;
+  return {
+    commentClass: body.readUInt8(1),
+    bytes: body.subarray(FLAGS_AND_CLASS_SIZE),
+    offset: record.start + RECORD_HEADER_SIZE + FLAGS_AND_CLASS_SIZE,
+  };
+}
+
+/** A class as the specification writes it, such as `9F`. */
+export function classCode(commentClass: number): string {
+  return commentClass.toString(16).toUpperCase().padStart(2, "0");
+}
+
+/** A record's text, as a range of a comment's bytes. */
+export interface ComentText {
+  kind: WritableKind;
+  start: number;
+  end: number;
+}
+
+/** The record that a comment spells out, if it does. */
+export function textOf({ commentClass, bytes }: Coment): ComentText | undefined {
+  const end = bytes.length;
+  // Microsoft's tools pad a module with comments of zeros, in the class that Intel gave to copyrights.
+  if (commentClass === CLASS.COPYRIGHT && isPadding(bytes)) return undefined;
+  const kind = KIND_OF_CLASS.get(commentClass);
+  if (kind) return { kind, start: 0, end };
+  switch (commentClass) {
+    case CLASS.TRANSLATOR:
+      return translator(bytes);
+    case CLASS.COMMENT:
+      return bytes.indexOf(INCLUDE_PREFIX) === 0 ? { kind: "linker", start: 0, end } : undefined;
+    case CLASS.WATCOM:
+      return bytes[0] === WATCOM_LIBRARY && end > 2 ? { kind: "lib", start: 2, end } : undefined;
+    case CLASS.BORLAND:
+      return borlandLibrary(bytes);
+    default:
+      return undefined;
   }
 }
 
-function exportOption(fields: Cursor): string {
-  const flags = fields.take(2).readUInt8(1);
-  const [name, internal] = [decodeText(fields.counted()), decodeText(fields.counted())];
-  const ordinal = flags & EXPDEF_HAS_ORDINAL ? `,@${fields.u16()}` : "";
-  return `/EXPORT:${name}${internal === "" || internal === name ? "" : `=${internal}`}${ordinal}`;
+export function isPadding(bytes: Buffer): boolean {
+  return bytes.length > 0 && bytes.every((byte) => byte === 0);
 }
 
-function describe(kind: number, bytes: Buffer, fields: Cursor): string {
-  const name = NAMES.get(kind);
-  // Classes are open to any vendor, so Borland's and Watcom's layouts are decoded only where the lengths fit.
-  if (kind === CLASS.DEPENDENCY && bytes.length === 0) return "end of dependencies";
-  if (kind === CLASS.DEPENDENCY && bytes.length > 4 && bytes[4] === bytes.length - 5) {
-    return `${name}: ${decodeText(bytes.subarray(5))} (${dosTime(bytes)})`;
-  }
-  if (kind === CLASS.SOURCE_FILE && bytes.length > 6) {
-    readIndex(fields);
-    if (bytes[fields.position] === bytes.length - fields.position - 5) {
-      return `${name}: ${decodeText(fields.counted())} (${dosTime(fields.take(4))})`;
-    }
-  }
-  // Text comes with and without a length byte; class A1 has a version byte in its place.
-  const content = bytes[0] === bytes.length - 1 || kind === 0xa1 ? bytes.subarray(1) : bytes;
-  const free = kind === CLASS.TRANSLATOR || kind === CLASS.COMMENT;
-  const text = free
-    ? decodeText(content)
-    : kind === CLASS.PASS_SEPARATOR
-      ? ""
-      : (plainText(content) ?? hexPreview(bytes));
-  return name === undefined ? text : text === "" ? name : `${name}: ${text}`;
+/** Free text comes with and without a length in front, and with and without NULs behind. */
+export function freeText(bytes: Buffer): { start: number; end: number } {
+  const name = nameRange(bytes, 0);
+  const startsWithControl = (bytes[0] ?? 0) < 0x20;
+  const hasLength = name.end === bytes.length || (startsWithControl && isPadding(bytes.subarray(name.end)));
+  const start = hasLength ? name.start : 0;
+  return { start, end: endBeforeNuls(bytes, start) };
 }
 
-/** A DOS time and date, which have no time zone. */
-function dosTime(bytes: Buffer): string {
-  const [time, date] = [bytes.readUInt16LE(0), bytes.readUInt16LE(2)];
-  const two = (value: number): string => String(value).padStart(2, "0");
-  const day = `${1980 + (date >> 9)}-${two((date >> 5) & 15)}-${two(date & 31)}`;
-  return `${day} ${two(time >> 11)}:${two((time >> 5) & 63)}:${two((time & 31) * 2)}`;
+function endBeforeNuls(bytes: Buffer, start: number): number {
+  const last = bytes.findLastIndex((byte) => byte !== 0);
+  return Math.max(start, last + 1);
+}
+
+/** Whether the bytes are text on one line. */
+export function isOneLine(bytes: Buffer): boolean {
+  return bytes.length > 0 && bytes.every((byte) => byte >= 0x20 || byte === 0x09);
+}
+
+function translator(bytes: Buffer): ComentText | undefined {
+  const { start, end } = freeText(bytes);
+  return isOneLine(bytes.subarray(start, end)) ? { kind: "compiler", start, end } : undefined;
+}
+
+/** Nearly all of these comments name the object of a Delphi unit. Only the extension tells a library from those. */
+function borlandLibrary(bytes: Buffer): ComentText | undefined {
+  if (bytes[0] !== BORLAND_LINK) return undefined;
+  const end = endBeforeNuls(bytes, 1);
+  return /\.(lib|bpi)$/i.test(bytes.toString("latin1", 1, end)) ? { kind: "lib", start: 1, end } : undefined;
 }

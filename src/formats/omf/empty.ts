@@ -1,16 +1,17 @@
 import type { Source } from "../../bytes/source.js";
-import { coment, counted, omfRecord, segmentDefinition, segmentNames, type Dialect } from "./encode.js";
-import { CLASS, REC, recordsFrom } from "./layout.js";
-import { SegmentTracker } from "./segment.js";
+import { CLASS, EASY_OMF_SIGNATURE } from "./coment.js";
+import { comentRecord, omfRecord, segmentDefinition, segmentNames } from "./encode.js";
+import { encodeName } from "./fields.js";
+import { REC, recordsFrom } from "./layout.js";
+import { SegmentTracker, type Dialect } from "./segment.js";
 
 export function emptyOmf(dialect: Dialect): Buffer {
-  return Buffer.concat([
-    omfRecord(REC.THEADR, counted("objcomment")),
-    ...(dialect.easy ? [coment(CLASS.EASY_OMF, Buffer.from("80386"))] : []),
-    // Only a segment can say that a module is 32-bit.
-    ...(dialect.use32 ? [segmentNames(), segmentDefinition(dialect, [1, 2, 3], 0)] : []),
-    omfRecord(REC.MODEND, [0]),
-  ]);
+  const records = [omfRecord(REC.THEADR, encodeName("objcomment"))];
+  if (dialect.easy) records.push(comentRecord(CLASS.EASY_OMF, Buffer.from(EASY_OMF_SIGNATURE)));
+  // Only a segment can say that a module is 32-bit.
+  if (dialect.use32) records.push(segmentNames(), segmentDefinition(dialect, [1, 2, 3], 0));
+  records.push(omfRecord(REC.MODEND, [0]));
+  return Buffer.concat(records);
 }
 
 export function omfLike(source: Source): Buffer {

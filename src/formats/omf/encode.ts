@@ -1,46 +1,26 @@
 // Builds OMF records.
 import { refused } from "../../bytes/errors.js";
+import { encodeIndex, encodeName, uint } from "./fields.js";
 import { byteSum, REC, RECORD_HEADER_SIZE } from "./layout.js";
-import { SEGMENT_NAME } from "./segment.js";
+import { SEGMENT_NAME, type Dialect } from "./segment.js";
 
 type Field = Uint8Array | number[];
 
 export function omfRecord(type: number, ...fields: Field[]): Buffer {
-  const bytes = Buffer.concat([[type, 0, 0], ...fields, [0]].map((field) => Uint8Array.from(field)));
+  const header = [type, 0, 0];
+  const checksum = [0];
+  const bytes = Buffer.concat([header, ...fields, checksum].map((field) => Uint8Array.from(field)));
   bytes.writeUInt16LE(bytes.length - RECORD_HEADER_SIZE, 1);
   bytes[bytes.length - 1] = -byteSum(bytes);
   return bytes;
 }
 
-export function coment(commentClass: number, ...fields: Field[]): Buffer {
+export function comentRecord(commentClass: number, ...fields: Field[]): Buffer {
   return omfRecord(REC.COMENT, [0, commentClass], ...fields);
 }
 
-export const LONGEST_NAME = 255;
-
-export function counted(name: string): Buffer {
-  return Buffer.concat([Buffer.of(Buffer.byteLength(name)), Buffer.from(name)]);
-}
-
-export function uint(value: number, width: number): Buffer {
-  const bytes = Buffer.alloc(width);
-  bytes.writeUIntLE(value, 0, width);
-  return bytes;
-}
-
-function index(value: number): number[] {
-  if (value > 0x7fff) throw refused("the module has no room for another name or segment");
-  return value < 0x80 ? [value] : [0x80 | (value >> 8), value & 0xff];
-}
-
-/** How a module spells sizes. */
-export interface Dialect {
-  use32: boolean;
-  easy: boolean;
-}
-
 /** Our segment's name, class and overlay. The class is not CODE, which wlink may eliminate, nor one of DGROUP's. */
-export const segmentNames = (): Buffer => omfRecord(REC.LNAMES, ...[SEGMENT_NAME, "FAR_DATA", ""].map(counted));
+export const segmentNames = (): Buffer => omfRecord(REC.LNAMES, ...[SEGMENT_NAME, "FAR_DATA", ""].map(encodeName));
 
 /** Byte aligned and public. */
 const ATTRIBUTES = 0x28;
@@ -55,7 +35,7 @@ export function segmentDefinition(dialect: Dialect, nameIndices: number[], size:
   if (widthOf(dialect) === 2 && size > 0xffff) {
     throw refused(`the loaded records would take ${size} bytes, and a 16-bit segment holds 65535`);
   }
-  const fields = [[ATTRIBUTES | wideBit(dialect)], uint(size, widthOf(dialect)), ...nameIndices.map(index)];
+  const fields = [[ATTRIBUTES | wideBit(dialect)], uint(size, widthOf(dialect)), ...nameIndices.map(encodeIndex)];
   return omfRecord(REC.SEGDEF | wideBit(dialect), ...fields, dialect.easy ? [EASY_ACCESS] : []);
 }
 
@@ -64,7 +44,7 @@ export function segmentData(dialect: Dialect, segment: number, bytes: Buffer): B
   const step = LONGEST_DATA - 16;
   const records: Buffer[] = [];
   for (let at = 0; at < bytes.length; at += step) {
-    const fields = [index(segment), uint(at, widthOf(dialect)), bytes.subarray(at, at + step)];
+    const fields = [encodeIndex(segment), uint(at, widthOf(dialect)), bytes.subarray(at, at + step)];
     records.push(omfRecord(REC.LEDATA | wideBit(dialect), ...fields));
   }
   return Buffer.concat(records);

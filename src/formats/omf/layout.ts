@@ -1,9 +1,9 @@
 // An OMF file (TIS OMF 1.1) is a run of records: a type byte, a 16-bit length, contents and a checksum. A module
 // runs from THEADR to MODEND. An odd type is the 32-bit form of the even one before it.
-import { Cursor } from "../../bytes/cursor.js";
 import { hex } from "../../bytes/errors.js";
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
 import type { Source } from "../../bytes/source.js";
+import { Fields, LONG_NAME_PREFIX_SIZE, nameRange } from "./fields.js";
 
 // prettier-ignore
 export const REC = {
@@ -12,24 +12,14 @@ export const REC = {
   LLNAMES: 0xca, LIBHDR: 0xf0, LIBEND: 0xf1, EXTDICT: 0xf2,
 } as const;
 
-/** COMENT classes. */
-// prettier-ignore
-export const CLASS = {
-  TRANSLATOR: 0x00, COPYRIGHT: 0x01, OLD_LIBRARY: 0x81, LIBRARY: 0x9f, EXTENSION: 0xa0, PASS_SEPARATOR: 0xa2,
-  LIBMOD: 0xa3, EXESTR: 0xa4, EASY_OMF: 0xaa, COMMENT: 0xda, COMPILER: 0xdb, DATE: 0xdc, TIMESTAMP: 0xdd, USER: 0xdf,
-  SOURCE_FILE: 0xe8, DEPENDENCY: 0xe9, WATCOM: 0xfe,
-} as const;
-export const IMPDEF = 1;
-export const EXPDEF = 2;
-export const EXPDEF_HAS_ORDINAL = 0x80;
-
 export const RECORD_HEADER_SIZE = 3;
-/** From the start of a COMENT to its text: the header, then a flags byte and the class. */
-export const COMENT_TEXT = RECORD_HEADER_SIZE + 2;
+const CHECKSUM_SIZE = 1;
 const FIRST_TYPE = 0x6e;
 const LAST_TYPE = 0xcf;
 /** DOS 1 and CP/M tools fill the last block of a file with whatever was in memory. */
 const LONGEST_FILL = 512;
+const LONGEST_NAME_PADDING = 255;
+const CTRL_Z = 0x1a;
 
 export interface OmfRecord {
   /** The even form of its type. */
@@ -39,21 +29,21 @@ export interface OmfRecord {
   end: number;
 }
 
-export interface OmfModule {
-  records: OmfRecord[];
-  start: number;
-  end: number;
+export function isModuleHeader(type: number | undefined): boolean {
+  return type === REC.THEADR || type === REC.LHEADR;
 }
 
-/** Whether a module header starts at `offset`. */
+/** Whether a module header starts at `offset`: a record that its one name fills. */
 export function startsModule(source: Source, offset: number): boolean {
-  const head = source.peek(offset, 4);
-  if (head.length < 4 || (head[0] !== REC.THEADR && head[0] !== REC.LHEADR)) return false;
-  const spare = head.readUInt16LE(1) - head.readUInt8(3) - 2;
-  if (spare <= 0 || spare > 255) return spare === 0;
-  // A name may be padded, if the checksum vouches for the record.
-  const record = source.peek(offset, RECORD_HEADER_SIZE + head.readUInt16LE(1));
-  return byteSum(record) === 0 && source.peek(offset + record.length, 1).some((type) => type >= FIRST_TYPE);
+  const head = source.peek(offset, RECORD_HEADER_SIZE + LONG_NAME_PREFIX_SIZE);
+  if (head.length <= RECORD_HEADER_SIZE || !isModuleHeader(head[0])) return false;
+  const size = RECORD_HEADER_SIZE + head.readUInt16LE(1);
+  const padding = size - CHECKSUM_SIZE - nameRange(head, RECORD_HEADER_SIZE).end;
+  if (padding === 0) return true;
+  if (padding < 0 || padding > LONGEST_NAME_PADDING) return false;
+  // A name may be padded, if the checksum vouches for the record and another record follows it.
+  const nextType = source.peekView(offset + size, 1).byte(0) ?? 0;
+  return byteSum(source.peek(offset, size)) === 0 && nextType >= FIRST_TYPE;
 }
 
 export function byteSum(bytes: Uint8Array): number {
@@ -62,19 +52,26 @@ export function byteSum(bytes: Uint8Array): number {
 
 /** The records of the module at `start`, up to its MODEND. Checksums are not checked: real files have wrong ones. */
 export function* recordsFrom(source: Source, start: number): Generator<OmfRecord> {
-  for (let [offset, count] = [start, 1]; ; count++) {
-    if (offset === source.size) throw source.damaged(offset, "the module ends with no MODEND record");
-    const header = source.read(offset, RECORD_HEADER_SIZE, "record header");
-    const [type, length] = [header.readUInt8(0), header.readUInt16LE(1)];
-    if (type < FIRST_TYPE || type > LAST_TYPE) throw source.damaged(offset, `${hex(type)} is no OMF record type`);
-    if (length === 0) throw source.damaged(offset, "a record has no room for its checksum");
-    const end = offset + RECORD_HEADER_SIZE + length;
-    if (end > source.size) throw source.overrun(offset, end - offset, `record ${hex(type)}`);
+  let offset = start;
+  for (let count = 1; ; count++) {
+    const record = recordAt(source, offset);
     checkLimit("OMF records", count, LIMITS.omfRecords, source.base + offset);
-    yield { type: type & ~1, wide: (type & 1) === 1, start: offset, end };
-    if ((type & ~1) === REC.MODEND) return;
-    offset = end;
+    yield record;
+    if (record.type === REC.MODEND) return;
+    offset = record.end;
   }
+}
+
+function recordAt(source: Source, start: number): OmfRecord {
+  if (start === source.size) throw source.damaged(start, "the module ends with no MODEND record");
+  const header = source.view(start, RECORD_HEADER_SIZE, "record header");
+  const type = header.byte(0) as number;
+  const length = header.u16(1);
+  if (type < FIRST_TYPE || type > LAST_TYPE) throw source.damaged(start, `${hex(type)} is no OMF record type`);
+  if (length < CHECKSUM_SIZE) throw source.damaged(start, "a record has no room for its checksum");
+  const end = start + RECORD_HEADER_SIZE + length;
+  if (end > source.size) throw source.overrun(start, end - start, `record ${hex(type)}`);
+  return { type: type & ~1, wide: (type & 1) === 1, start, end };
 }
 
 /** Where the run of zeros and Ctrl-Z that starts at `start` ends. */
@@ -82,49 +79,38 @@ export function paddingEnd(source: Source, start: number): number {
   let offset = start;
   while (offset < source.size) {
     const bytes = source.peek(offset, 4096);
-    const first = bytes.findIndex((byte) => byte !== 0 && byte !== 0x1a);
+    const first = bytes.findIndex((byte) => byte !== 0 && byte !== CTRL_Z);
     if (first >= 0) return offset + first;
     offset += bytes.length;
   }
   return offset;
 }
 
-/** Where the module after `end` starts. Undefined if only padding follows, `unknown` if something else does. */
-export function nextModule(source: Source, end: number): number | "unknown" | undefined {
-  const offset = paddingEnd(source, end);
-  if (startsModule(source, offset)) return offset;
-  return source.size - offset < LONGEST_FILL ? undefined : "unknown";
+/** The records of every module in an object file. Padding may follow each module. */
+export function* recordsOfFile(source: Source): Generator<OmfRecord> {
+  let count = 0;
+  let start = 0;
+  do {
+    for (const record of recordsFrom(source, start)) {
+      count++;
+      checkLimit("OMF records", count, LIMITS.omfRecords, source.base + record.start);
+      yield record;
+      start = record.end;
+    }
+    start = paddingEnd(source, start);
+  } while (startsModule(source, start));
 }
 
-export function modulesOf(source: Source): OmfModule[] {
-  const modules: OmfModule[] = [];
-  let count = 0;
-  for (let start: ReturnType<typeof nextModule> = 0; typeof start === "number";) {
-    const records: OmfRecord[] = [...recordsFrom(source, start)];
-    checkLimit("OMF records", (count += records.length), LIMITS.omfRecords, source.base + start);
-    const { end } = records.at(-1) as OmfRecord;
-    modules.push({ records, start, end });
-    start = nextModule(source, end);
-  }
-  return modules;
+/** Whether what follows the last module, which ends at `end`, is too short to be more than the fill of a block. */
+export function isOnlyFillAfter(source: Source, end: number): boolean {
+  return source.size - paddingEnd(source, end) < LONGEST_FILL;
 }
 
 /** The contents of a record, without header or checksum. */
 export function contents(source: Source, { start, end }: OmfRecord): Buffer {
-  return source.read(start + RECORD_HEADER_SIZE, end - start - RECORD_HEADER_SIZE - 1, "record");
+  return source.read(start + RECORD_HEADER_SIZE, end - start - RECORD_HEADER_SIZE - CHECKSUM_SIZE, "record");
 }
 
-export function fieldsOf(source: Source, record: OmfRecord): Cursor {
-  return new Cursor(contents(source, record), source, record.start + RECORD_HEADER_SIZE, `record ${hex(record.type)}`);
-}
-
-/** The class of a COMENT; undefined for an empty one or any other record. */
-export function classOf(source: Source, record: OmfRecord): number | undefined {
-  return record.type === REC.COMENT ? contents(source, record)[1] : undefined;
-}
-
-/** An index takes one byte, or two if the first has its high bit set. */
-export function readIndex(fields: Cursor): number {
-  const first = fields.u8();
-  return first < 0x80 ? first : ((first & 0x7f) << 8) | fields.u8();
+export function fieldsOf(source: Source, record: OmfRecord): Fields {
+  return new Fields(contents(source, record), source, record.start + RECORD_HEADER_SIZE, `record ${hex(record.type)}`);
 }

@@ -1,66 +1,112 @@
 // Loaded records are marked strings in a data segment of our own.
+import { lastAtMost } from "../../bytes/plan.js";
 import type { Source } from "../../bytes/source.js";
-import { CLASS, classOf, contents, fieldsOf, readIndex, REC, RECORD_HEADER_SIZE, type OmfRecord } from "./layout.js";
+import { CLASS, comentOf, EASY_OMF_SIGNATURE } from "./coment.js";
+import { contents, fieldsOf, REC, RECORD_HEADER_SIZE, type OmfRecord } from "./layout.js";
 
 export const SEGMENT_NAME = "OBJCOMMENT";
+const USE32 = 1;
+const ALIGNMENT_SHIFT = 5;
+const ABSOLUTE = 0;
+const FRAME_AND_OFFSET_SIZE = 3;
+
+/** How a module spells sizes. */
+export interface Dialect {
+  /** It has 32-bit segments. */
+  use32: boolean;
+  /** Phar Lap's Easy OMF has 32-bit fields under the 16-bit record types. */
+  easy: boolean;
+}
+
+export interface OurSegment {
+  record: OmfRecord;
+  index: number;
+  /** Of its name, class and overlay. */
+  nameIndices: number[];
+}
+
+/** The data in one LEDATA record of our segment. */
+interface Piece {
+  record: OmfRecord;
+  bytes: Buffer;
+  offsetInSource: number;
+  offsetInSegment: number;
+}
 
 /** Follows a module's names and segments, record by record, to find ours. */
-export class SegmentTracker {
+export class SegmentTracker implements Dialect {
   names = 0;
   segments = 0;
-  /** Phar Lap's Easy OMF has 32-bit fields under the 16-bit record types. */
   easy = false;
-  /** The module has 32-bit segments. */
-  use32 = false;
-  /** Our SEGDEF, its number, and its name, class and overlay indices. */
-  ours: { record: OmfRecord; index: number; nameIndices: number[] } | undefined;
-  /** The LEDATA records of our segment, and where the data of each starts in the source. */
-  readonly data: { record: OmfRecord; offset: number; bytes: Buffer }[] = [];
-  private nameIndex = -1;
+  segmentsOf32Bits = 0;
+  ours: OurSegment | undefined;
+  readonly data: Piece[] = [];
+  private ourNameIndex: number | undefined;
 
   constructor(private readonly source: Source) {}
 
+  get use32(): boolean {
+    return this.segmentsOf32Bits > 0;
+  }
+
   take(record: OmfRecord): void {
-    const { source } = this;
-    const width = record.wide || this.easy ? 4 : 2;
-    if (record.type === REC.COMENT) {
-      this.easy ||= classOf(source, record) === CLASS.EASY_OMF && contents(source, record).includes("80386");
-    } else if (record.type === REC.LNAMES || record.type === REC.LLNAMES) {
-      for (const fields = fieldsOf(source, record); !fields.done;) {
-        this.names++;
-        if (fields.counted().toString("latin1") === SEGMENT_NAME) this.nameIndex = this.names;
-      }
-    } else if (record.type === REC.SEGDEF) {
-      this.segments++;
-      const fields = fieldsOf(source, record);
-      const attributes = fields.u8();
-      this.use32 ||= (attributes & 1) === 1;
-      if (this.nameIndex < 0) return;
-      // An absolute segment has a frame and an offset before its length.
-      fields.take((attributes >> 5 === 0 ? 3 : 0) + width);
-      const nameIndices = [readIndex(fields), readIndex(fields), readIndex(fields)];
-      if (nameIndices[0] === this.nameIndex) this.ours = { record, index: this.segments, nameIndices };
-    } else if (record.type === REC.LEDATA && this.ours) {
-      const fields = fieldsOf(source, record);
-      if (readIndex(fields) !== this.ours.index) return;
-      fields.take(width);
-      const bytes = contents(source, record).subarray(fields.position);
-      this.data.push({ record, offset: record.start + RECORD_HEADER_SIZE + fields.position, bytes });
+    if (record.type === REC.COMENT) this.takeComent(record);
+    else if (record.type === REC.LNAMES || record.type === REC.LLNAMES) this.takeNames(record);
+    else if (record.type === REC.SEGDEF) this.takeSegment(record);
+    else if (record.type === REC.LEDATA && this.ours) this.takeData(record, this.ours);
+  }
+
+  /** The bytes of our segment. */
+  content(): Buffer {
+    return Buffer.concat(this.data.map((piece) => piece.bytes));
+  }
+
+  /** Where a byte of `content` is in the source. */
+  offsetInSource(offset: number): number {
+    const piece = this.data[lastAtMost(this.data, offset, (each) => each.offsetInSegment)] as Piece;
+    return piece.offsetInSource + offset - piece.offsetInSegment;
+  }
+
+  private takeComent(record: OmfRecord): void {
+    const coment = comentOf(this.source, record);
+    if (coment?.commentClass === CLASS.EASY_OMF && coment.bytes.includes(EASY_OMF_SIGNATURE)) this.easy = true;
+  }
+
+  private takeNames(record: OmfRecord): void {
+    const fields = fieldsOf(this.source, record);
+    while (!fields.done) {
+      this.names++;
+      if (fields.name().toString("latin1") === SEGMENT_NAME) this.ourNameIndex = this.names;
     }
   }
 
-  /** The segment's bytes, and a function from an offset in them to one in the source. */
-  content(): { bytes: Buffer; locate(offset: number): number } {
-    let [index, start] = [0, 0];
-    return {
-      bytes: Buffer.concat(this.data.map((piece) => piece.bytes)),
-      // Callers ask in rising order.
-      locate: (offset) => {
-        for (; index < this.data.length - 1 && offset >= start + (this.data[index]?.bytes.length ?? 0); index++) {
-          start += this.data[index]?.bytes.length ?? 0;
-        }
-        return (this.data[index]?.offset ?? 0) + offset - start;
-      },
-    };
+  private takeSegment(record: OmfRecord): void {
+    this.segments++;
+    const fields = fieldsOf(this.source, record);
+    const attributes = fields.u8();
+    if (attributes & USE32) this.segmentsOf32Bits++;
+    if (this.ourNameIndex === undefined) return;
+    if (attributes >> ALIGNMENT_SHIFT === ABSOLUTE) fields.take(FRAME_AND_OFFSET_SIZE);
+    fields.take(this.sizeWidth(record));
+    const nameIndices = [fields.index(), fields.index(), fields.index()];
+    if (nameIndices[0] === this.ourNameIndex) this.ours = { record, index: this.segments, nameIndices };
+  }
+
+  private takeData(record: OmfRecord, ours: OurSegment): void {
+    const fields = fieldsOf(this.source, record);
+    if (fields.index() !== ours.index) return;
+    fields.take(this.sizeWidth(record));
+    const previous = this.data.at(-1);
+    this.data.push({
+      record,
+      bytes: contents(this.source, record).subarray(fields.position),
+      offsetInSource: record.start + RECORD_HEADER_SIZE + fields.position,
+      offsetInSegment: previous ? previous.offsetInSegment + previous.bytes.length : 0,
+    });
+  }
+
+  /** How many bytes a length or an offset takes in this record. */
+  private sizeWidth(record: OmfRecord): number {
+    return record.wide || this.easy ? 4 : 2;
   }
 }
