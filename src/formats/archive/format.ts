@@ -2,6 +2,7 @@ import type { Source } from "../../bytes/source.js";
 import type { ContainerFormat } from "../descriptor.js";
 import type { Member } from "../member.js";
 import { ARCHIVE_MAGIC, archiveEntries, THIN_MAGIC } from "./layout.js";
+import { LIBDEP } from "./libdep.js";
 import { checkOffsets, offsetTable, type OffsetTable } from "./symbol-index.js";
 import { writeArchive } from "./write.js";
 
@@ -28,3 +29,5 @@ export const ARCHIVE: ContainerFormat = {
   members: archiveMembers,
   write: writeArchive,
 };
+
+export const ARCHIVE_FORMATS = [ARCHIVE, LIBDEP];
