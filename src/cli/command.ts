@@ -1,8 +1,8 @@
 // What the commands share: argument parsing, and the mapping from errors to exit statuses.
 import { Command, CommanderError, type Option } from "commander";
 import { ObjcommentError, usage } from "../bytes/errors.js";
-import { printable } from "../bytes/text.js";
-import { flush, lastWord, message, print, printError } from "./output.js";
+import { message, print, printError, runToEnd } from "./output.js";
+import { expandWildcards } from "./wildcards.js";
 
 export const DONE = 0;
 /** The answer is no: an option is rejected, a record is missing, files differ. */
@@ -10,24 +10,19 @@ export const NO = 1;
 /** The job could not be done. */
 export const FAILED = 2;
 
+/** Commander's complaint as one line, in the form of our other messages. */
+function printParseError(text: string): void {
+  const line = text.trim().replaceAll("\n", " ");
+  message(line.replace(/^error: /, ""));
+}
+
 export function defineCommand(name: string, description: string, examples: string[]): Command {
+  const exampleLines = examples.map((example) => `  objcomment ${example}`);
   return new Command(`objcomment ${name}`)
     .description(description)
-    .addHelpText("after", `\nExamples:\n${examples.map((example) => `  objcomment ${example}`).join("\n")}`)
+    .addHelpText("after", `\nExamples:\n${exampleLines.join("\n")}`)
     .showHelpAfterError(`Try 'objcomment ${name} --help'.`)
-    .configureOutput({
-      writeOut: print,
-      writeErr: printError,
-      outputError: (text, write) =>
-        write(
-          `objcomment: ${printable(
-            text
-              .trim()
-              .replace(/^error: /, "")
-              .replaceAll("\n", " "),
-          )}\n`,
-        ),
-    })
+    .configureOutput({ writeOut: print, writeErr: printError, outputError: printParseError })
     .exitOverride();
 }
 
@@ -48,40 +43,47 @@ export function report(error: unknown): number {
   return error.code === "rejected" ? NO : FAILED;
 }
 
-/** An empty, unquoted `$VERSION` would otherwise make the next flag the version. */
+/** The option that a word such as `-o`, `--kind` or `--kind=lib` names, if any. */
+function optionNamed(command: Command, word: string): Option | undefined {
+  const [beforeValue] = word.split("=", 1);
+  return command.options.find(({ short, long }) => word === short || beforeValue === long);
+}
+
+/** Refuses an option as the value of another. An empty, unquoted `$VERSION` would make the next flag the version. */
 function checkValues(command: Command, args: string[]): void {
-  const optionOf = (arg: string | undefined): Option | undefined =>
-    command.options.find(({ short, long }) => arg !== undefined && (arg === short || arg.split("=", 1)[0] === long));
   for (let index = 0; index < args.length && args[index] !== "--"; index++) {
     const flag = args[index] as string;
-    const option = flag.startsWith("-") && !flag.includes("=") ? optionOf(flag) : undefined;
+    const option = flag.includes("=") ? undefined : optionNamed(command, flag);
     if (!option?.required) continue;
-    const value = args[++index];
-    if (!optionOf(value)) continue;
+    index++;
+    const value = args[index];
+    if (value === undefined || !optionNamed(command, value)) continue;
     const joined = option.long ? `${option.long}=${value}` : flag + value;
     throw usage(`${flag} needs a value, but the option ${value} follows it; if that is the value, write ${joined}`);
   }
 }
 
+/** Every argument that is no option is a path, so this is the one place where wildcards in them are expanded. */
+function expandPaths(command: Command): void {
+  const takesMany = command.registeredArguments.some(({ variadic }) => variadic);
+  command.args = command.args.flatMap((argument) => {
+    const paths = expandWildcards(argument);
+    if (paths.length > 1 && !takesMany) throw usage(`${argument} matches ${paths.length} files, but must name one`);
+    return paths;
+  });
+}
+
 /** Parses `args`, runs `job` and returns the exit status. No error leaves as a stack trace. */
-export async function runCommand(
-  command: Command,
-  args: string[],
-  job: () => number | Promise<number>,
-): Promise<number> {
-  try {
-    let status: number;
+export function runCommand(command: Command, args: string[], job: () => number | Promise<number>): Promise<number> {
+  return runToEnd(async () => {
     try {
       checkValues(command, args);
       command.parse(args, { from: "user" });
-      status = await job();
+      expandPaths(command);
+      return await job();
     } catch (error) {
-      if (error instanceof CommanderError) status = error.exitCode === 0 ? DONE : FAILED;
-      else status = report(error);
+      if (error instanceof CommanderError) return error.exitCode === 0 ? DONE : FAILED;
+      return report(error);
     }
-    flush();
-    return status;
-  } catch (error) {
-    return lastWord(error, FAILED);
-  }
+  }, FAILED);
 }

@@ -4,6 +4,7 @@ import { ObjcommentError, usage } from "../bytes/errors.js";
 import type { EditOutcome } from "../files/apply.js";
 import { DONE, report } from "./command.js";
 import { flush, message } from "./output.js";
+import { endBySignal } from "./signals.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -22,17 +23,19 @@ export function checkOutput(output: string | undefined): void {
 /** Runs `job` so that an interrupt takes effect after it, when no temporary file is left. */
 export async function uninterrupted<T>(job: () => T): Promise<T> {
   let caught: NodeJS.Signals | undefined;
-  const remember = (signal: NodeJS.Signals): void => void (caught = signal);
+  const remember = (signal: NodeJS.Signals): void => {
+    caught = signal;
+  };
   for (const signal of SIGNALS) process.on(signal, remember);
   try {
     return job();
   } finally {
-    // Signals are delivered in the poll phase, which lies between these two.
+    // Node delivers signals in the event loop's poll phase, which lies between two turns of setImmediate.
     await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
     for (const signal of SIGNALS) process.off(signal, remember);
     if (caught) {
       flush();
-      process.kill(process.pid, caught);
+      process.exit(endBySignal(caught));
     }
   }
 }

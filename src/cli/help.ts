@@ -1,12 +1,15 @@
+// `objcomment --help` and `--version`. Each command prints its own help.
 import { VERSION } from "../records/product.js";
-import { flush, print, printError } from "./output.js";
+import { print, printError, runToEnd } from "./output.js";
 
-export function main(args: string[], commands: Record<string, string>): number {
+const FAILED = 2;
+
+function overview(commands: Record<string, string>): string {
   const list = Object.entries(commands).map(([name, summary]) => `  ${name.padEnd(9)} ${summary}`);
-  const help = `Usage: objcomment COMMAND [ARGS...]
+  return `Usage: objcomment COMMAND [ARGS...]
        objcomment PATH...            (the same as inspect)
 
-Read, write and audit the comment records of COFF, PE, ELF and OMF binaries.
+Read, write and audit the comment records of COFF, PE, ELF, Mach-O, WebAssembly and OMF binaries.
 
 Commands:
 ${list.join("\n")}
@@ -14,11 +17,15 @@ ${list.join("\n")}
 Exit status: 0 done, 1 the answer is no, 2 the job could not be done.
 'objcomment COMMAND --help' gives the options and examples of a command.
 `;
-  if (args.length === 0) {
-    printError(help);
-    return 2;
-  }
-  print(args[0] === "-V" || args[0] === "--version" ? `${VERSION}\n` : help);
-  flush();
-  return 0;
+}
+
+export function main([word]: string[], commands: Record<string, string>): Promise<number> {
+  return runToEnd(() => {
+    if (word === undefined) {
+      printError(overview(commands));
+      return FAILED;
+    }
+    print(word === "-V" || word === "--version" ? `${VERSION}\n` : overview(commands));
+    return 0;
+  }, FAILED);
 }

@@ -1,6 +1,6 @@
 // Small questions about paths, which need no file to be opened.
 import { realpathSync, statSync, type BigIntStats } from "node:fs";
-import { basename } from "node:path";
+import { basename, join } from "node:path";
 
 export const IS_WINDOWS = process.platform === "win32";
 
@@ -50,4 +50,9 @@ export function windowsDevice(path: string): string | undefined {
   if (!IS_WINDOWS) return undefined;
   const name = WINDOWS_DEVICE.exec(path.startsWith("\\\\.\\") ? path.slice(4) : basename(path))?.[1];
   return name === undefined ? undefined : `\\\\.\\${name}`;
+}
+
+/** The full path of one of Windows' own programs. A bare name would be looked for in the current folder first. */
+export function windowsProgram(name: string): string {
+  return join(process.env.SystemRoot ?? "C:\\Windows", "System32", name);
 }

@@ -1,18 +1,11 @@
-// Runs the compiler, and keeps the scratch files of one launch.
-import { spawn } from "node:child_process";
-import { closeSync, fstatSync, mkdtempSync, openSync, readSync, rmSync, unlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { at, locate, ObjcommentError } from "../bytes/errors.js";
+// Runs the compiler for one launch: for the user to see, or for an answer that only we read.
 import type { Diagnostic } from "../source/diagnostics.js";
 import type { Invocation } from "./command-line/invocation.js";
-import { responseFileText } from "./command-line/response-files.js";
+import { CaptureFile, ScratchFolder } from "./process/scratch.js";
+import { commandFor } from "./process/command.js";
+import { runProcess, signalOf, type CompilerExit, type RunOptions } from "./process/run.js";
 
-/** How a compiler ended: with a status, or by a signal. */
-export interface CompilerExit {
-  status: number | null;
-  signal: string | null;
-}
+export { CannotStart, type CompilerExit } from "./process/run.js";
 
 export interface LaunchOptions {
   /** Gets what is said about a place in a source. The compiler's own output goes to our standard streams. */
@@ -37,37 +30,19 @@ export interface Watcher {
   isWanted(): boolean;
 }
 
+/** What a compiler that was asked has written. */
+export interface Answer {
+  ok: boolean;
+  output: Buffer;
+  errors: string;
+}
+
 /** Thrown to end a launch as the compiler ended. */
 export class Stopped {
   constructor(readonly exit: CompilerExit) {}
 }
 
-/** Past this many characters, arguments go in a response file. Windows takes 32,767. */
-const LONGEST_COMMAND = 30_000;
 const LOOK_EVERY_MS = 20;
-const CANNOT_START = new Map([
-  ["ENOENT", 127],
-  ["EACCES", 126],
-]);
-
-/** A file takes a compiler's output faster than a pipe, which wakes us for every few kilobytes. */
-function namelessFile(): number {
-  const path = join(tmpdir(), `objcomment-${process.pid}-${Math.random().toString(36).slice(2)}`);
-  return at({ path: tmpdir() }, () => {
-    const fd = openSync(path, "wx+", 0o600);
-    unlinkSync(path);
-    return fd;
-  });
-}
-
-function contentOf(fd: number): Buffer {
-  const bytes = Buffer.allocUnsafe(fstatSync(fd).size);
-  let done = 0;
-  for (let read = 1; read > 0 && done < bytes.length; done += read) {
-    read = readSync(fd, bytes, done, bytes.length - done, done);
-  }
-  return bytes.subarray(0, done);
-}
 
 function lookEarly(watcher: Watcher, fd: number): void {
   try {
@@ -90,8 +65,7 @@ function askingEnvironment(): NodeJS.ProcessEnv {
 export class Driver {
   /** Standard input, once it has been read for a source named `-`. */
   stdin: Buffer | undefined;
-  private folder: string | undefined;
-  private readonly names = new Set<string>();
+  private readonly folder = new ScratchFolder();
 
   constructor(
     readonly invocation: Invocation,
@@ -112,77 +86,41 @@ export class Driver {
 
   /** A new path that ends in `name`, with `content` if any is given. */
   scratch(name: string, content?: string | Uint8Array): string {
-    return at({ path: tmpdir() }, () => {
-      this.folder ??= resolve(mkdtempSync(join(tmpdir(), "objcomment-")));
-      // Folders are slow to make and remove, so only a name that is taken gets its own. Case may not count.
-      const key = name.toLowerCase();
-      const folder = this.names.has(key) ? mkdtempSync(join(this.folder, "again-")) : this.folder;
-      this.names.add(key);
-      const path = join(folder, name);
-      if (content !== undefined) writeFileSync(path, content);
-      return path;
-    });
+    return this.folder.add(name, content);
   }
 
   dispose(): void {
-    if (this.folder) rmSync(this.folder, { recursive: true, force: true });
+    this.folder.remove();
   }
 
   /** Runs the compiler on our own standard streams. */
   run(words: readonly string[]): Promise<CompilerExit> {
-    return this.start(words, undefined);
+    return this.start(words, {});
   }
 
   /** Runs the compiler for an answer, which the user does not see. */
-  async ask(words: readonly string[], watcher?: Watcher): Promise<{ ok: boolean; output: Buffer; errors: string }> {
-    const [output, errors] = [namelessFile(), namelessFile()];
-    const timer = watcher && setInterval(lookEarly, LOOK_EVERY_MS, watcher, output);
+  async ask(words: readonly string[], watcher?: Watcher): Promise<Answer> {
+    const output = new CaptureFile();
+    const errors = new CaptureFile();
+    const timer = watcher && setInterval(lookEarly, LOOK_EVERY_MS, watcher, output.fd);
     try {
-      const exit = await this.start(words, [output, errors]);
+      const exit = await this.start(words, { capture: [output.fd, errors.fd], env: askingEnvironment() });
       if (exit.signal) throw new Stopped(exit);
-      if (exit.status !== 0) return { ok: false, output: contentOf(output), errors: contentOf(errors).toString() };
-      watcher?.look(output);
-      const wanted = watcher?.isWanted() === false ? Buffer.alloc(0) : contentOf(output);
-      return { ok: true, output: wanted, errors: contentOf(errors).toString() };
+      const ok = exit.status === 0;
+      if (ok) watcher?.look(output.fd);
+      const isWanted = !ok || (watcher?.isWanted() ?? true);
+      return { ok, output: isWanted ? output.read() : Buffer.alloc(0), errors: errors.read().toString() };
     } finally {
       clearInterval(timer);
-      closeSync(output);
-      closeSync(errors);
+      output.close();
+      errors.close();
     }
   }
 
-  private start(words: readonly string[], capture: [number, number] | undefined): Promise<CompilerExit> {
+  private start(words: readonly string[], options: Pick<RunOptions, "capture" | "env">): Promise<CompilerExit> {
     const { signal } = this.options;
-    const signalName = (): NodeJS.Signals => (/^SIG\w+$/.test(String(signal?.reason)) ? signal?.reason : "SIGTERM");
-    if (signal?.aborted) throw new Stopped({ status: null, signal: signalName() });
-    const { compiler, given, isCl } = this.invocation;
-    const [program = "", ...first] = compiler;
-    const isLong = words !== given && words.reduce((sum, word) => sum + word.length + 1, 0) > LONGEST_COMMAND;
-    const args = isLong ? [`@${this.scratch("arguments", responseFileText(words, isCl))}`] : words;
-    const env = capture && askingEnvironment();
-    const input = this.stdin ? "pipe" : capture ? "ignore" : "inherit";
-    const child = spawn(program, [...first, ...args], { env, stdio: [input, ...(capture ?? [1, 2])] });
-    // A compiler that stops early closes its input, and its status says why.
-    child.stdin?.on("error", () => {}).end(this.stdin);
-
-    const stop = (): void => void child.kill(signalName());
-    signal?.addEventListener("abort", stop);
-    return new Promise<CompilerExit>((done, fail) => {
-      child.on("close", (status, ended) => done({ status, signal: ended }));
-      child.on("error", (error: NodeJS.ErrnoException) => {
-        const status = CANNOT_START.get(error.code ?? "");
-        fail(status ? new CannotStart(program, status) : locate(error, { path: program }));
-      });
-    }).finally(() => signal?.removeEventListener("abort", stop));
-  }
-}
-
-/** The compiler could not be run. `status` is what a shell would give. */
-export class CannotStart extends ObjcommentError {
-  constructor(
-    program: string,
-    readonly status: number,
-  ) {
-    super("io", status === 127 ? "command not found" : "permission denied", { path: program });
+    if (signal?.aborted) throw new Stopped({ status: null, signal: signalOf(signal) });
+    const command = commandFor(this.invocation, words, this.folder);
+    return runProcess(command, { ...options, input: this.stdin, signal });
   }
 }

@@ -1,7 +1,8 @@
-// The command line of GNU strings, which follows getopt_long. Commander would differ, and is slow to load.
-import { usage, type ObjcommentError } from "../../bytes/errors.js";
+// What a command line of `strings` asks for, with the quirks of GNU strings.
+import { usage } from "../../bytes/errors.js";
 import { ENCODINGS, type PrintOptions } from "../../strings/options.js";
-import { bytesOf, textOf } from "./words.js";
+import { flagsOf, wrongFlag, type Flag } from "./getopt.js";
+import { bytesOf, expandWildcardsInWord, textOf } from "./words.js";
 
 export const HELP = `Usage: objcomment strings [options] [file...]
 
@@ -32,140 +33,158 @@ Examples:
   objcomment strings --what vendor/*.a
 `;
 
-export interface Request {
+export interface NamedFile {
+  /** A word, as words.ts keeps it. */
+  name: string;
+  dataOnly: boolean;
+}
+
+export interface StringsJob {
   /** Something to print in place of scanning. */
   show?: "help" | "version";
   options: PrintOptions;
-  /** A name is a word (see strings-words.ts). None means standard input. */
-  files: { name: string; dataOnly: boolean }[];
+  /** None means standard input. */
+  files: NamedFile[];
   printName: boolean;
   json: boolean;
   quiet: boolean;
 }
 
-/** Each may be shortened to any start that is its alone. */
-const LONG: Record<string, string> = {
-  all: "a",
-  bytes: "n",
-  data: "d",
-  encoding: "e",
-  help: "h",
-  "include-all-whitespace": "w",
-  "output-separator": "s",
-  "print-file-name": "f",
-  radix: "t",
-  target: "T",
-  unicode: "U",
-  version: "v",
-};
-/** These must be spelled out, so that `--i` keeps the meaning that it has in GNU strings. */
-const OURS = ["what", "ident", "json"];
-const WITH_VALUE = ["n", "t", "e", "s", "T", "U"];
+/** Flags that mean something only once all have been read. */
+interface Undecided {
+  dataOnly: boolean;
+  /** The last `-8`. */
+  number?: string;
+  encoding?: string;
+}
+
 const RADIXES = new Map<string, 8 | 10 | 16>([
   ["o", 8],
   ["d", 10],
   ["x", 16],
 ]);
-const UNICODE = { d: "default", i: "invalid", l: "locale", e: "escape", x: "hex", h: "highlight" } as const;
+const UNICODE_LETTERS = { d: "default", i: "invalid", l: "locale", e: "escape", x: "hex", h: "highlight" } as const;
+const C_INTEGER = /^[ \t-\r]*([+-]?)(0x[\da-f]+|0[0-7]*|[1-9]\d*)$/i;
+const LARGEST_UNSIGNED_LONG = 2n ** 64n - 1n;
 
-const wrong = (reason: string): ObjcommentError => usage(`${textOf(reason)}; try 'objcomment strings --help'`);
-
-/** A flag's letter, or its name if it has none, and its value. `-8` is the flag `number`. */
-type Flag = [flag: string, value: string];
-
-function longFlag(word: string, rest: string[]): Flag {
-  const equals = word.indexOf("=");
-  const given = word.slice(2, equals < 0 ? undefined : equals);
-  const [name, other] = OURS.includes(given) ? [given] : Object.keys(LONG).filter((each) => each.startsWith(given));
-  if (name === undefined) throw wrong(`unrecognized option '${word}'`);
-  if (other !== undefined) throw wrong(`option '${word}' is ambiguous`);
-  const flag = LONG[name] ?? name;
-  if (!WITH_VALUE.includes(flag)) {
-    if (equals >= 0) throw wrong(`option '--${name}' doesn't allow an argument`);
-    return [flag, ""];
-  }
-  const value = equals < 0 ? rest.pop() : word.slice(equals + 1);
-  if (value === undefined) throw wrong(`option '--${name}' requires an argument`);
-  return [flag, value];
-}
-
-function* shortFlags(word: string, rest: string[]): Generator<Flag> {
-  for (let at = 1; at < word.length; at++) {
-    const flag = word.charAt(at);
-    if (WITH_VALUE.includes(flag)) {
-      const value = word.slice(at + 1) || rest.pop();
-      if (value === undefined) throw wrong(`option requires an argument -- '${flag}'`);
-      return yield [flag, value];
-    }
-    yield flag >= "0" && flag <= "9" ? ["number", word.slice(1)] : [flag, ""];
-  }
-}
-
-/** Flags and names may be mixed, up to `--`. */
-function* flagsOf(words: string[], names: string[]): Generator<Flag> {
-  const rest = words.toReversed();
-  for (let word = rest.pop(); word !== undefined && word !== "--"; word = rest.pop()) {
-    if (word.startsWith("--")) yield longFlag(word, rest);
-    else if (word.startsWith("-") && word !== "-") yield* shortFlags(word, rest);
-    else if (names.push(word) && process.env.POSIXLY_CORRECT !== undefined) break;
-  }
-  for (const word of rest.reverse()) names.push(word);
-}
-
-/** A number as C reads it, so `010` is 8 and `0x10` is 16, cut to 32 bits as GNU strings cuts it. */
+/** A number as strtoul reads it, so `010` is 8 and `0x10` is 16, cut to 32 bits as GNU strings cuts it. */
 function parseLength(word: string): number {
   if (word === "") return 0;
-  const [, sign, digits] = /^[ \t-\r]*([+-]?)(0x[\da-f]+|0[0-7]*|[1-9]\d*)$/i.exec(word) ?? [];
+  const [, sign, digits] = C_INTEGER.exec(word) ?? [];
   if (digits === undefined) throw usage(`invalid integer argument ${textOf(word)}`);
-  const value = BigInt(digits.replace(/^0(?=\d)/, "0o"));
-  return Number(BigInt.asUintN(32, value >> 64n ? -1n : sign === "-" ? -value : value));
+  let value = BigInt(digits.replace(/^0(?=\d)/, "0o"));
+  if (value > LARGEST_UNSIGNED_LONG) value = LARGEST_UNSIGNED_LONG;
+  else if (sign === "-") value = -value;
+  return Number(BigInt.asUintN(32, value));
 }
 
-export function parseRequest(words: string[]): Request {
-  const options: PrintOptions = {};
-  const request: Request = { options, files: [], printName: false, json: false, quiet: false };
-  const names: string[] = [];
-  let dataOnly = false;
-  let number: string | undefined;
-  let encoding: string | undefined;
-  for (const [flag, value] of flagsOf(words, names)) {
-    if (flag === "h" || flag === "H") return { ...request, show: "help" };
-    if (flag === "v" || flag === "V") return { ...request, show: "version" };
-    if (flag === "a" || flag === "d") dataOnly = flag === "d";
-    else if (flag === "f") request.printName = true;
-    else if (flag === "n") options.minLength = parseLength(value);
-    else if (flag === "number") number = value;
-    else if (flag === "e") encoding = value;
-    else if (flag === "w") options.allWhitespace = true;
-    else if (flag === "s") options.separator = bytesOf(value);
-    else if (flag === "json") request.json = true;
-    else if (flag === "q") request.quiet = true;
-    else if (flag === "t" || flag === "o") {
-      options.radix = RADIXES.get(flag === "o" ? flag : value);
-      if (!options.radix) throw wrong(`invalid argument to -t/--radix: ${value}`);
-    } else if (flag === "U") {
-      options.unicode = Object.entries(UNICODE).find((spellings) => spellings.includes(value))?.[1];
-      if (!options.unicode) throw wrong(`invalid argument to -U/--unicode: ${value}`);
-    } else if (flag === "what" || flag === "ident") {
-      if (options.markers && options.markers !== flag) throw wrong("give --what or --ident, not both");
-      options.markers = flag;
-    } else if (flag !== "T") throw wrong(`invalid option -- '${flag}'`);
-  }
-  if (request.quiet && options.markers !== "ident") throw wrong("invalid option -- 'q'");
-  // -N wins over -n wherever it stands, and -U excuses an unknown encoding of one letter, which it overrides.
-  if (number !== undefined) options.minLength = parseLength(number);
-  options.encoding = ENCODINGS.find((each) => each === encoding);
-  const excused = encoding?.length === 1 && (options.unicode ?? "default") !== "default";
-  if (encoding !== undefined && !options.encoding && !excused) {
-    throw wrong(`invalid argument to -e/--encoding: ${encoding}`);
-  }
+function parseRadix(word: string): PrintOptions["radix"] {
+  if (!RADIXES.has(word)) throw wrongFlag(`invalid argument to -t/--radix: ${word}`);
+  return RADIXES.get(word);
+}
 
-  for (const name of names) {
+function parseUnicode(word: string): PrintOptions["unicode"] {
+  for (const [letter, mode] of Object.entries(UNICODE_LETTERS)) {
+    if (word === letter || word === mode) return mode;
+  }
+  throw wrongFlag(`invalid argument to -U/--unicode: ${word}`);
+}
+
+/** -U overrides the encoding, and then excuses an unknown one of one letter. */
+function parseEncoding(word: string, { unicode = "default" }: PrintOptions): PrintOptions["encoding"] {
+  const encoding = ENCODINGS.find((each) => each === word);
+  const isExcused = word.length === 1 && unicode !== "default";
+  if (!encoding && !isExcused) throw wrongFlag(`invalid argument to -e/--encoding: ${word}`);
+  return encoding;
+}
+
+function applyFlag({ name, value }: Flag, job: StringsJob, undecided: Undecided): void {
+  const { options } = job;
+  switch (name) {
+    case "h":
+    case "H":
+      job.show = "help";
+      break;
+    case "v":
+    case "V":
+      job.show = "version";
+      break;
+    case "a":
+    case "d":
+      undecided.dataOnly = name === "d";
+      break;
+    case "number":
+      undecided.number = value;
+      break;
+    case "e":
+      undecided.encoding = value;
+      break;
+    case "f":
+      job.printName = true;
+      break;
+    case "json":
+      job.json = true;
+      break;
+    case "q":
+      job.quiet = true;
+      break;
+    case "n":
+      options.minLength = parseLength(value);
+      break;
+    case "w":
+      options.allWhitespace = true;
+      break;
+    case "s":
+      options.separator = bytesOf(value);
+      break;
+    case "o":
+      options.radix = 8;
+      break;
+    case "t":
+      options.radix = parseRadix(value);
+      break;
+    case "U":
+      options.unicode = parseUnicode(value);
+      break;
+    case "what":
+    case "ident":
+      if (options.markers && options.markers !== name) throw wrongFlag("give --what or --ident, not both");
+      options.markers = name;
+      break;
+    case "T":
+      break;
+    default:
+      throw wrongFlag(`invalid option -- '${name}'`);
+  }
+}
+
+/** A lone `-` is no file: it turns `-d` off for the files after it. */
+function namedFiles(operands: string[], dataOnlyAtFirst: boolean): NamedFile[] {
+  const files: NamedFile[] = [];
+  let dataOnly = dataOnlyAtFirst;
+  for (const name of operands.flatMap(expandWildcardsInWord)) {
     if (name === "-") dataOnly = false;
-    else request.files.push({ name, dataOnly });
+    else files.push({ name, dataOnly });
   }
-  if (names.length > 0 && request.files.length === 0) {
-    throw wrong("- stands for --all; to read standard input, name no file");
+  if (operands.length > 0 && files.length === 0) {
+    throw wrongFlag("- stands for --all; to read standard input, name no file");
   }
-  return request;
+  return files;
+}
+
+export function parseJob(words: string[]): StringsJob {
+  const options: PrintOptions = {};
+  const job: StringsJob = { options, files: [], printName: false, json: false, quiet: false };
+  const undecided: Undecided = { dataOnly: false };
+  const operands: string[] = [];
+  for (const flag of flagsOf(words, operands)) {
+    applyFlag(flag, job, undecided);
+    if (job.show) return job;
+  }
+  if (job.quiet && options.markers !== "ident") throw wrongFlag("invalid option -- 'q'");
+  // -8 wins over -n wherever it stands.
+  if (undecided.number !== undefined) options.minLength = parseLength(undecided.number);
+  if (undecided.encoding !== undefined) options.encoding = parseEncoding(undecided.encoding, options);
+  job.files = namedFiles(operands, undecided.dataOnly);
+  return job;
 }

@@ -8,15 +8,14 @@ import { placerFor } from "../../strings/places.js";
 import type { Stretch } from "../../strings/batches.js";
 import { dataStretches } from "../../strings/sections.js";
 import type { Batch } from "../../strings/window.js";
-import { message } from "../output.js";
+import { message, writeOutput } from "../output.js";
 import type { Formats, Opened } from "./files.js";
-import { writeOutput } from "./output.js";
 
 const sourceOf = ({ fd, size }: Opened): Source | undefined =>
   size === undefined ? undefined : Source.ofFile(fd, size);
 
 export class FormatReaders implements Formats {
-  private writer: JsonWriter | undefined;
+  private readonly writer = new JsonWriter(writeOutput);
 
   dataStretches(file: Opened, whole: Stretch): Iterable<Stretch> {
     const source = sourceOf(file);
@@ -25,11 +24,11 @@ export class FormatReaders implements Formats {
 
   printJson(file: Opened, batches: Iterable<Batch>, settings: Settings): void {
     const { path } = file;
-    const writer = (this.writer ??= new JsonWriter(writeOutput));
+    const { writer } = this;
     const placeOf = placerFor(sourceOf(file), (problem) =>
       message(`${locate(problem, { path }).message}; some labels may be missing`),
     );
-    // The next read may wait long on a pipe.
+    // The next read may wait long on a pipe, so what was found so far is printed before it.
     function* flushedBetween(): Generator<Batch> {
       for (const batch of batches) {
         yield batch;

@@ -1,8 +1,7 @@
 // Standard output as bytes.
-import { locate, systemCode } from "../../bytes/errors.js";
 import { printable } from "../../bytes/text.js";
 import type { Settings } from "../../strings/options.js";
-import { isTerminal, OutputClosed, writeAll } from "../output.js";
+import { isTerminal, writeOutput } from "../output.js";
 
 export interface Output {
   write(bytes: Buffer): void;
@@ -12,14 +11,6 @@ export interface Output {
   name(bytes: Buffer): Buffer;
 }
 
-export function writeOutput(bytes: Buffer): void {
-  try {
-    writeAll(1, bytes);
-  } catch (error) {
-    throw systemCode(error) === "EPIPE" ? new OutputClosed() : locate(error, { path: "standard output" });
-  }
-}
-
 /** The control characters above 0x7f, as UTF-8. With markers, those below too, but for the tab and line feed. */
 const HIGH_CONTROLS = /\xc2[\x80-\x9f]/g;
 const ALL_CONTROLS = /[\0-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]/g;
@@ -27,6 +18,7 @@ const ALL_CONTROLS = /[\0-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]/g;
 /** A file or pipe gets exact bytes. A terminal gets no control character from a file, in the modes that pass any. */
 export function openOutput({ markers }: Settings): Output {
   if (!isTerminal(1)) return { write: writeOutput, finish: () => {}, name: (bytes) => bytes };
+  // The first byte of a control character may end one write, and the second start the next.
   let held = "";
   const show = (text: string): void => {
     const safe = text.replace(markers ? ALL_CONTROLS : HIGH_CONTROLS, (control) => printable(control.slice(-1)));

@@ -1,6 +1,6 @@
 // A new file on Windows inherits the ACL of its folder, as the old one usually did. Only a list that was set on the
 // file itself needs copying. icacls can tell that quickly; only PowerShell, which is slow to start, can copy it.
-import { join } from "node:path";
+import { windowsProgram } from "../paths.js";
 import { aclNotKept, runTool } from "./tool.js";
 
 const INHERITED = "(I)";
@@ -14,11 +14,6 @@ const COPY_ACL = [
   "[IO.File]::SetAccessControl($env:OBJCOMMENT_TO, $new)",
 ].join("; ");
 
-/** By its full path, because Windows looks for a bare name in the current folder first. */
-function systemProgram(name: string): string {
-  return join(process.env.SystemRoot ?? "C:\\Windows", "System32", name);
-}
-
 /** In what icacls prints, each entry is a line that ends like `BUILTIN\Users:(I)(RX)`, in every language. */
 export function hasOwnEntries(listing: string): boolean {
   const rights = listing.split(/\r?\n/).flatMap((line) => /:((?:\([^()]*\))+)\s*$/.exec(line)?.[1] ?? []);
@@ -27,8 +22,8 @@ export function hasOwnEntries(listing: string): boolean {
 
 export function copyWindowsAcl(from: string, to: string): void {
   // A file system without ACLs lists no entry.
-  if (!hasOwnEntries(runTool(systemProgram("icacls.exe"), [from]).output)) return;
-  const powerShell = systemProgram("WindowsPowerShell\\v1.0\\powershell.exe");
+  if (!hasOwnEntries(runTool(windowsProgram("icacls.exe"), [from]).output)) return;
+  const powerShell = windowsProgram("WindowsPowerShell\\v1.0\\powershell.exe");
   const paths = { OBJCOMMENT_FROM: from, OBJCOMMENT_TO: to };
   const { ok, complaint } = runTool(powerShell, ["-NoProfile", "-NonInteractive", "-Command", COPY_ACL], paths);
   if (!ok) throw aclNotKept(complaint);
