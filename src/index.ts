@@ -31,7 +31,7 @@ export type { FoundString } from "./strings/found.js";
 export type { PrintOptions, ScanOptions } from "./strings/options.js";
 export type { StringPlace } from "./strings/places.js";
 export type { EditOptions, EditResult } from "./files/apply.js";
-export { add, remove, type AddOptions, type RemoveOptions } from "./files/edit.js";
+export { add, remove, type AddOptions, type BytesEditResult, type RemoveOptions } from "./files/edit.js";
 export { emit, type EmitOptions, type EmitResult } from "./files/emit.js";
 export {
   clean,

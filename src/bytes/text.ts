@@ -12,9 +12,11 @@ export function decodeText(bytes: Uint8Array, start = 0, end = bytes.length): st
   const buffer = asBuffer(bytes);
   const text = buffer.toString(undefined, start, end);
   if (!text.includes("\ufffd") || isUtf8(buffer.subarray(start, end))) return text;
-  return buffer
-    .toString("latin1", start, end)
-    .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+  return decodeWindows1252(buffer.subarray(start, end));
+}
+
+export function decodeWindows1252(bytes: Buffer): string {
+  return bytes.toString("latin1").replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
 }
 
 /** The byte order of a UTF-16 text file, from its BOM or from the zero byte of a first ASCII character. */

@@ -3,7 +3,7 @@ import { emit, type EmitOptions } from "../files/emit.js";
 import { defineCommand, DONE, runCommand } from "./command.js";
 import { checkOutput, uninterrupted } from "./editing.js";
 import { message } from "./output.js";
-import { defineRecordFlags } from "./records.js";
+import { defineRecordFlags, skipNotes } from "./records.js";
 
 export function main(args: string[]): Promise<number> {
   const command = defineCommand("emit", "Write a new object that holds only records, to link into a program.", [
@@ -28,8 +28,9 @@ export function main(args: string[]): Promise<number> {
     if (options.timestamp && (options.source ?? from) === undefined) {
       throw usage("emit --timestamp needs --source or --from");
     }
-    const { notes } = await uninterrupted(() => emit(list, { source: from, ...options }));
-    for (const note of notes) message(`${options.output}: note: ${note}`);
+    const { notes, skipped } = await uninterrupted(() => emit(list, { source: from, ...options }));
+    for (const note of [...notes, ...skipNotes(skipped).map(({ text }) => text)])
+      message(`${options.output}: note: ${note}`);
     return DONE;
   });
 }

@@ -73,7 +73,12 @@ export const SIGNATURES: readonly Signature[] = [
     ],
     banners: [
       { starts: "OpenSSL ", pattern: /^OpenSSL (\d+\.\d+\.\d+[\w+.-]*) +(?:FIPS )?\d\d? [A-Z][a-z]{2} \d{4}$/ },
-      { starts: "Stack part of", pattern: /^Stack part of OpenSSL (\d+\.\d+\.\d+[\w+.-]*) /, internal: true },
+      // Up to 1.0.2, each part names itself.
+      ...["Stack", "lhash", "EVP", "AES", "SHA-256", "TLSv1"].map((part) => ({
+        starts: `${part} part of OpenSSL `,
+        pattern: /^\S+ part of OpenSSL (\d+\.\d+\.\d+[\w+.-]*) /,
+        internal: true,
+      })),
     ],
   },
   {

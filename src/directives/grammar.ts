@@ -89,6 +89,11 @@ export function parseLinkerOption(option: string): LinkerOption {
   return result;
 }
 
+/** Why a name cannot be the argument of /DEFAULTLIB, if it cannot. */
+export function libraryNameFlaw(name: string): string | undefined {
+  return hidesAnother(name) ?? (name === "" ? "its argument is missing" : badName(name));
+}
+
 function badName(name: string): string | undefined {
   if (name.trim() === "") return "a name is empty";
   return name.includes('"') ? "a name holds a quote" : undefined;

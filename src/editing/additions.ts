@@ -2,7 +2,7 @@
 import { ObjcommentError, usage } from "../bytes/errors.js";
 import { LIMITS } from "../bytes/limits.js";
 import { acceptOne } from "../directives/filter.js";
-import { optionKey, optionSubject, tryParseOption } from "../directives/grammar.js";
+import { libraryNameFlaw, optionKey, optionSubject, tryParseOption } from "../directives/grammar.js";
 import type { FileFormat } from "../formats/descriptor.js";
 import type { Platform } from "../formats/platform.js";
 import { recordPlatform } from "../formats/table.js";
@@ -30,9 +30,14 @@ function toOption(given: NewRecord, text: string, allow: readonly string[] | und
     return { kind: "linker", text: option, option, parsed, given };
   }
   const option = `/DEFAULTLIB:${text}`;
-  const parsed = tryParseOption(option);
-  if (typeof parsed !== "string") return { kind: "lib", text, option, parsed, given };
-  throw new ObjcommentError("rejected", `library '${text}' is rejected: ${parsed.replace(/; write .*$/, "")}`);
+  const flaw = libraryNameFlaw(text);
+  if (flaw !== undefined) throw new ObjcommentError("rejected", `library '${text}' is rejected: ${flaw}`);
+  return { kind: "lib", text, option, parsed: { name: "DEFAULTLIB", library: text }, given };
+}
+
+function defaultText(kind: RecordKind, timestamp: () => Date): string | undefined {
+  if (kind === "date") return formatTime(buildTime());
+  return kind === "timestamp" ? formatTime(timestamp()) : undefined;
 }
 
 interface AdditionSettings {
@@ -50,20 +55,46 @@ export function toAdditions(records: readonly NewRecord[], { loaded, allow, time
     if (!WRITABLE_KINDS.includes(kind)) {
       throw usage(`'${kind}' cannot be written; the kinds that can are ${WRITABLE_KINDS.join(", ")}`);
     }
-    const clock = kind === "date" ? buildTime : kind === "timestamp" ? timestamp : undefined;
-    const text = checkText(`the ${kind} record`, given.text ?? (clock && formatTime(clock())));
+    const text = checkText(`the ${kind} record`, given.text ?? defaultText(kind, timestamp));
     if (kind === "lib" || kind === "linker") return toOption(given, text, allow);
     return { kind, text, loaded: loaded || kind === "copyright", given };
   });
 }
 
-export function toAppVersion(name: string | undefined, version: string | undefined): AppVersion | undefined {
-  for (const [what, text] of Object.entries({ name, version })) {
-    if (text === undefined) continue;
-    if (checkText(`the application's ${what}`, text).trim() === "") throw usage(`the application's ${what} is empty`);
-    // The package note's specification forbids them, escaped or not.
-    if (/[\0-\x1f\x7f]/.test(text)) throw usage(`the application's ${what} cannot hold a control character`);
+/** The options of `add` and `verify` that speak of an application's version. */
+export interface AppOptions {
+  /** The name in a PE's version resource, or in a package note. */
+  appName?: string | undefined;
+  /** The version in the same. */
+  appVersion?: string | undefined;
+  /** Any other strings of the version resource, such as `CompanyName`, or keys of the package note. */
+  appFields?: Readonly<Record<string, string>> | undefined;
+}
+
+function checkAppText(what: string, text: unknown, mayBeEmpty = false): void {
+  const checked = checkText(what, text);
+  if (!mayBeEmpty && checked.trim() === "") throw usage(`${what} is empty`);
+  // The package note's specification forbids them, escaped or not.
+  if (/[\0-\x1f\x7f]/.test(checked)) throw usage(`${what} cannot hold a control character`);
+}
+
+export function toAppVersion({
+  appName: name,
+  appVersion: version,
+  appFields = {},
+}: AppOptions): AppVersion | undefined {
+  if (name !== undefined) checkAppText("the application's name", name);
+  if (version !== undefined) checkAppText("the application's version", version);
+  if (typeof appFields !== "object" || appFields === null || Array.isArray(appFields)) {
+    throw usage("the application's fields must be an object of keys and values");
   }
+  const fields = Object.entries(appFields);
+  for (const [key, value] of fields) {
+    checkAppText("the key of a field", key);
+    if (key.includes("=")) throw usage(`the key '${key}' cannot hold '='`);
+    checkAppText(`the field ${key}`, value, true);
+  }
+  if (fields.length > 0) return { name, version, fields: appFields };
   return name === undefined && version === undefined ? undefined : { name, version };
 }
 

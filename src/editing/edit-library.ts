@@ -7,7 +7,8 @@ import { memberIs, type MemberEditor } from "../formats/member.js";
 import { isPlainData } from "../formats/plain-data.js";
 import { detectFormat, UNKNOWN } from "../formats/table.js";
 import { note } from "../records/notes.js";
-import { editFile, type Edit, type EditRequest } from "./edit-file.js";
+import { editFile } from "./edit-file.js";
+import type { Edit, EditRequest } from "./request.js";
 
 const ONLY_IF_LINKED = note("only-if-linked", "a member's records reach a program only if the link uses that member");
 
@@ -36,13 +37,15 @@ export function editLibrary(
   member?: string,
 ): Edit | undefined {
   if (request.app) throw refused("a version goes in the linked program; for a library, use --exestr");
-  let [members, chosen, objects] = [0, 0, 0];
-  let externalsChange = request.additions.some(({ kind }) => kind === "linker");
+  let members = 0;
+  let chosen = 0;
+  let objects = 0;
+  let symbolsChange = request.additions.some(({ kind }) => kind === "linker");
   const watched: EditRequest = {
     ...request,
     removes(record, memberFormat) {
       const removes = request.removes?.(record, memberFormat) ?? false;
-      externalsChange ||= removes && record.kind === "linker";
+      if (removes && record.kind === "linker") symbolsChange = true;
       return removes;
     },
   };
@@ -62,7 +65,7 @@ export function editLibrary(
       return made && remade(source, part.base - source.base, part.size, made.plan.size, partFormat, watched);
     });
   };
-  const plan = format.write(source, edit, () => externalsChange);
+  const plan = format.write(source, edit, () => symbolsChange);
   if (member !== undefined && chosen === 0) throw refused(`it has no member called '${member}'`);
   if (request.additions.length > 0) {
     if (objects === 0) throw refused("no member to edit is an object that can hold records");

@@ -1,5 +1,5 @@
 import { usage } from "../bytes/errors.js";
-import { sameRecord, toAdditions, toAppVersion } from "../editing/additions.js";
+import { sameRecord, toAdditions, toAppVersion, type AppOptions } from "../editing/additions.js";
 import type { FileFormat } from "../formats/descriptor.js";
 import { glob } from "../records/glob.js";
 import { WRITABLE_KINDS, type CommentRecord, type Input, type NewRecord, type WritableKind } from "../records/model.js";
@@ -7,7 +7,7 @@ import { sourceTime } from "../records/times.js";
 import { applyRequest, toEditResult, type EditOptions, type EditOutcome, type EditResult } from "./apply.js";
 import { parseKinds } from "./inspect.js";
 
-export interface AddOptions extends EditOptions {
+export interface AddOptions extends EditOptions, AppOptions {
   /** First remove the records of each kind given; for `linker`, those of the same option and subject. */
   replace?: boolean | undefined;
   /** Put new `lib` records ahead of the existing ones. */
@@ -20,9 +20,6 @@ export interface AddOptions extends EditOptions {
   skipUnsupported?: boolean | undefined;
   /** Names of linker options to accept besides the six. */
   allow?: readonly string[] | undefined;
-  /** Goes in a PE's VERSIONINFO or an ELF file's package note, and in an `exestr`. */
-  appName?: string | undefined;
-  appVersion?: string | undefined;
 }
 
 export interface RemoveOptions extends EditOptions {
@@ -31,7 +28,14 @@ export interface RemoveOptions extends EditOptions {
   match?: string | undefined;
 }
 
+/** The result of an edit of bytes, which always has the new ones. */
+export interface BytesEditResult extends EditResult {
+  bytes: Uint8Array;
+}
+
 /** Adds records. A path is edited in place unless `output` is given; bytes are never changed. */
+export function add(input: Uint8Array, records: readonly NewRecord[], options?: AddOptions): BytesEditResult;
+export function add(input: Input, records: readonly NewRecord[], options?: AddOptions): EditResult;
 export function add(input: Input, records: readonly NewRecord[], options: AddOptions = {}): EditResult {
   return toEditResult(addRecords(input, records, options));
 }
@@ -43,11 +47,13 @@ export function addRecords(input: Input, records: readonly NewRecord[], options:
     return sourceTime(source);
   };
   const additions = toAdditions(records, { loaded, allow, timestamp });
-  const app = toAppVersion(options.appName, options.appVersion);
+  const app = toAppVersion(options);
   return applyRequest(input, { additions, replace, first, loaded, app }, options);
 }
 
 /** Removes records. Finding none is no error: `changed` is then false. */
+export function remove(input: Uint8Array, options: RemoveOptions): BytesEditResult;
+export function remove(input: Input, options: RemoveOptions): EditResult;
 export function remove(input: Input, options: RemoveOptions): EditResult {
   return toEditResult(removeRecords(input, options));
 }

@@ -7,7 +7,7 @@ import { add, type AddOptions } from "./edit.js";
 import { BYTES_PATH, withSource } from "./open.js";
 import { isSameFile } from "./replace.js";
 
-export interface EmitOptions extends Pick<AddOptions, "loaded" | "output" | "source" | "skipUnsupported"> {
+export interface EmitOptions extends Pick<AddOptions, "allow" | "loaded" | "output" | "source" | "skipUnsupported"> {
   /** A triple such as `x86_64-linux-gnu` or `i686-w64-mingw32`, or `omf`. */
   target?: string | undefined;
   /** An object, library or program whose format, machine and ABI flags to take. */
@@ -20,7 +20,7 @@ export interface EmitResult extends Pick<EditResult, "notes" | "skipped"> {
 
 /** Makes an object that holds only the records. Give `target` or `like`. */
 export function emit(records: readonly NewRecord[], options: EmitOptions): EmitResult {
-  const { target, like, loaded, output, source, skipUnsupported } = options ?? {};
+  const { target, like, allow, loaded, output, source, skipUnsupported } = options ?? {};
   let empty: Buffer;
   if (target !== undefined && like === undefined) empty = emptyObjectFor(target);
   else if (like !== undefined && target === undefined) empty = withSource(like, emptyObjectLike);
@@ -38,7 +38,7 @@ export function emit(records: readonly NewRecord[], options: EmitOptions): EmitR
     }
   }
   try {
-    const { bytes = empty, notes, skipped } = add(empty, records, { loaded, output, source, skipUnsupported });
+    const { bytes, notes, skipped } = add(empty, records, { allow, loaded, output, source, skipUnsupported });
     return { bytes, notes, skipped };
   } catch (error) {
     if (!(error instanceof ObjcommentError) || error.path !== BYTES_PATH) throw error;

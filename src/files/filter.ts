@@ -5,6 +5,7 @@ import type { FileFormat } from "../formats/descriptor.js";
 import { formatNamed, isDirective } from "../formats/table.js";
 import type { CommentRecord, Input } from "../records/model.js";
 import { applyRequest, toEditResult, type EditOutcome, type EditResult } from "./apply.js";
+import type { BytesEditResult } from "./edit.js";
 import { visitReports } from "./visit-reports.js";
 
 export interface FilterFileOptions extends FilterOptions {
@@ -36,8 +37,9 @@ function judge(record: CommentRecord, format: FileFormat, allow: Set<string>): V
   const { kind, text, raw } = record;
   const [token] = isDirective(format, record) ? tokenize(raw) : [];
   // A library from a directive is shown as that directive; an ELF or OMF one has only its name.
-  const option = kind === "linker" ? text : token && raw !== text ? token.value : `/DEFAULTLIB:${text}`;
-  return judgeOption(option, allow, raw !== text && token?.unterminated);
+  const spelling = raw === text ? undefined : token;
+  const option = kind === "linker" ? text : (spelling?.value ?? `/DEFAULTLIB:${text}`);
+  return judgeOption(option, allow, spelling?.unterminated);
 }
 
 /** Gives `visit` the verdict on each option as it is read. Returns the problems. */
@@ -63,6 +65,8 @@ export function filter(input: Input, options: FilterFileOptions = {}): FilterRep
 }
 
 /** Removes the options that the filter rejects. A file that may hide options is refused. */
+export function clean(input: Uint8Array, options?: CleanOptions): BytesEditResult;
+export function clean(input: Input, options?: CleanOptions): EditResult;
 export function clean(input: Input, options: CleanOptions = {}): EditResult {
   return toEditResult(cleanRecords(input, options));
 }

@@ -1,13 +1,19 @@
-import { sameRecord, toAdditions, toAppVersion } from "../editing/additions.js";
-import { formatNamed } from "../formats/table.js";
-import type { Input, NewRecord, WritableKind } from "../records/model.js";
-import { appVersions } from "../records/versions.js";
+import type { Source } from "../bytes/source.js";
+import { sameRecord, toAdditions, toAppVersion, type AppOptions } from "../editing/additions.js";
+import { isOption, type Addition, type NewOption } from "../formats/change.js";
+import { isContainer } from "../formats/descriptor.js";
+import { readRecords } from "../formats/read.js";
+import { detectFormat, formatNamed, UNKNOWN } from "../formats/table.js";
+import { wanted } from "../records/collector.js";
+import type { FileReport, Input, NewRecord, WritableKind } from "../records/model.js";
+import { appVersions, fieldValues, type AppVersion } from "../records/versions.js";
+import { withSource } from "./open.js";
 import { visitReports } from "./visit-reports.js";
 
-export interface VerifyOptions {
-  /** Must be what the VERSIONINFO resource says in every language, or what the package note says. */
-  appName?: string | undefined;
-  appVersion?: string | undefined;
+/** A name, version or field must be what every language of the version resource, and every package note, says. */
+export interface VerifyOptions extends AppOptions {
+  /** Do not look for a record that has no meaning in the file, which `add` would have skipped. */
+  skipUnsupported?: boolean | undefined;
   /** Text records count only where the running program has them in memory. */
   loaded?: boolean | undefined;
   /** Names of linker options to accept besides the six. */
@@ -19,6 +25,8 @@ export interface VerifyOptions {
 /** The outcome for one thing that was asked for. */
 export interface VerifyCheck {
   kind: WritableKind | "app-name" | "app-version";
+  /** Set for one of `appFields`, whose kind is `app-version`: its key. */
+  field?: string;
   /** Null for `date` and `timestamp`, of which only the presence is checked. */
   text: string | null;
   present: boolean;
@@ -33,46 +41,92 @@ export interface VerifyResult {
 
 const MOST_FOUND = 20;
 
+/** Looks for one thing in the reports of a file. */
+interface Search {
+  see(report: FileReport): void;
+  result(): VerifyCheck;
+}
+
+function recordSearch(addition: Addition, mustBeLoaded: boolean): Search {
+  const { kind } = addition;
+  const text = kind === "date" || kind === "timestamp" ? null : addition.text;
+  const found = new Set<string>();
+  let present = false;
+  return {
+    see({ format, records }) {
+      for (const record of records) {
+        if (record.kind !== kind) continue;
+        const isMisplaced = mustBeLoaded && !isOption(addition) && !record.loaded;
+        if (!isMisplaced && (text === null || sameRecord(formatNamed(format), record, addition))) present = true;
+        if (found.size < MOST_FOUND) found.add(isMisplaced ? `${record.text} (not loaded)` : record.text);
+      }
+    },
+    result: () => ({ kind, text, present, found: [...found] }),
+  };
+}
+
+/** `valuesIn` gives the value in each place that should have one, or undefined where it is lacking. */
+function valueSearch(
+  asked: Pick<VerifyCheck, "kind" | "field" | "text">,
+  valuesIn: (report: FileReport) => (string | undefined)[],
+): Search {
+  const values = new Set<string | undefined>();
+  return {
+    see(report) {
+      for (const value of valuesIn(report)) values.add(value);
+    },
+    result() {
+      const found = [...values].filter((value) => value !== undefined).slice(0, MOST_FOUND);
+      return { ...asked, present: values.size === 1 && found[0] === asked.text, found };
+    },
+  };
+}
+
+function versionSearches(app: AppVersion): Search[] {
+  const searches: Search[] = [];
+  for (const part of ["name", "version"] as const) {
+    const text = app[part];
+    const valuesIn = ({ records }: FileReport): (string | undefined)[] =>
+      appVersions(records).map((each) => each[part]);
+    if (text !== undefined) searches.push(valueSearch({ kind: `app-${part}`, text }, valuesIn));
+  }
+  for (const [field, text] of Object.entries(app.fields ?? {})) {
+    searches.push(valueSearch({ kind: "app-version", field, text }, ({ records }) => fieldValues(records, field)));
+  }
+  return searches;
+}
+
+/** Whether an option has a meaning in the file, or in any object of a library. */
+function supports(source: Source, option: NewOption): boolean {
+  const format = detectFormat(source);
+  if (isContainer(format)) {
+    for (const member of format.members(source)) {
+      if (!member.source) return true;
+      const inner = detectFormat(member.source);
+      if (inner !== UNKNOWN && !isContainer(inner) && supports(member.source, option)) return true;
+    }
+    return false;
+  }
+  const found = readRecords(source, format, wanted([]));
+  if (found.type === "executable" || found.type === "shared") return false;
+  const writer = format.writer?.(found);
+  return typeof writer !== "object" || writer.unsupported(option) === undefined;
+}
+
 /** Checks that a file holds records. Throws if it is damaged, or if a missing record may be where we cannot read. */
 export function verify(input: Input, records: readonly NewRecord[], options: VerifyOptions = {}): VerifyResult {
-  const app = toAppVersion(options.appName, options.appVersion) ?? {};
-  const wanted = toAdditions(records, { loaded: false, allow: options.allow, timestamp: () => new Date(0) }).map(
-    (addition) => {
-      const { kind, text } = addition;
-      const check: VerifyCheck = {
-        kind,
-        text: kind === "date" || kind === "timestamp" ? null : text,
-        present: false,
-        found: [],
-      };
-      return { addition, check };
-    },
-  );
-  const seen = { name: new Set<string | undefined>(), version: new Set<string | undefined>() };
-
-  const problems = visitReports(input, undefined, options.member, ({ format, records: held }) => {
-    for (const { addition, check } of wanted) {
-      for (const record of held) {
-        if (record.kind !== check.kind) continue;
-        const misplaced = options.loaded && "loaded" in addition && !record.loaded;
-        check.present ||= !misplaced && (check.text === null || sameRecord(formatNamed(format), record, addition));
-        const text = misplaced ? `${record.text} (not loaded)` : record.text;
-        if (check.found.length < MOST_FOUND && !check.found.includes(text)) check.found.push(text);
-      }
-    }
-    for (const { name, version } of appVersions(held)) {
-      seen.name.add(name);
-      seen.version.add(version);
-    }
-  });
-
-  const checks = wanted.map(({ check }) => check);
-  for (const field of ["name", "version"] as const) {
-    const text = app[field];
-    if (text === undefined) continue;
-    const found = [...seen[field]].filter((each) => each !== undefined).slice(0, MOST_FOUND);
-    checks.push({ kind: `app-${field}`, text, present: seen[field].size === 1 && found[0] === text, found });
+  const { allow, loaded = false, member, skipUnsupported } = options;
+  const app = toAppVersion(options) ?? {};
+  let additions = toAdditions(records, { loaded: false, allow, timestamp: () => new Date(0) });
+  if (skipUnsupported) {
+    additions = withSource(input, (source) => additions.filter((each) => !isOption(each) || supports(source, each)));
   }
+  const searches = [...additions.map((addition) => recordSearch(addition, loaded)), ...versionSearches(app)];
+
+  const problems = visitReports(input, undefined, member, (report) => {
+    for (const search of searches) search.see(report);
+  });
+  const checks = searches.map((search) => search.result());
   const ok = checks.every(({ present }) => present);
   const problem = problems.find(({ code }) => !ok || code !== "opaque");
   if (problem) throw problem;

@@ -5,7 +5,7 @@ import type { LinkerOption } from "../directives/grammar.js";
 import type { TextRecord } from "../records/marker.js";
 import type { CommentRecord, NewRecord } from "../records/model.js";
 import { note, type Note } from "../records/notes.js";
-import type { AppVersion } from "../records/versions.js";
+import type { AppVersion, VersionStore } from "../records/versions.js";
 
 export interface NewText extends TextRecord {
   loaded: boolean;
@@ -55,6 +55,8 @@ export interface Writer {
   keeps?(record: CommentRecord): boolean;
   /** Whether it can hold an application's version. */
   holdsVersion: boolean;
+  /** How it spells that version, if not as a package note. */
+  versionStore?: VersionStore;
   write(source: Source, change: Change): Plan;
 }
 

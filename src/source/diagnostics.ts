@@ -15,6 +15,8 @@ export interface Diagnostic extends SourcePlace {
   message: string;
   /** Set on the error for a linker option that the filter rejects. */
   rejected?: true;
+  /** Set on the warning for a header that was not found: its name, with its quotes or angle brackets. */
+  missingHeader?: string;
 }
 
 export type Report = (severity: Diagnostic["severity"], message: string) => void;
@@ -37,9 +39,10 @@ export class Diagnostics {
   private count = 0;
 
   add(diagnostic: Diagnostic): void {
-    within("diagnostics", ++this.count);
+    this.count++;
+    within("diagnostics", this.count);
     const firstError = diagnostic.severity === "error" && !this.failed;
-    this.failed ||= firstError;
+    if (firstError) this.failed = true;
     if (this.list.length < MOST_DIAGNOSTICS || firstError) this.list.push(diagnostic);
     if (this.list.length === MOST_DIAGNOSTICS) {
       const { path, line, column } = diagnostic;

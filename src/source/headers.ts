@@ -2,11 +2,13 @@
 import { readdirSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { at, ObjcommentError } from "../bytes/errors.js";
+import type { Source } from "../bytes/source.js";
 import { withFile } from "../files/open.js";
 import { inFolder, isFile } from "../files/paths.js";
 import { sourceTime } from "../records/times.js";
+import type { SourceEncoding } from "./encoding.js";
 import { within } from "./limits.js";
-import { decodeSource, spliceLines, type SplicedText } from "./text.js";
+import { spliceLines, type SplicedText } from "./text.js";
 
 /** One file, by however many paths it is reached. */
 export interface SourceFile {
@@ -28,9 +30,9 @@ export interface Located {
   folder: number;
 }
 
-export function sourceFile(bytes: Uint8Array, modified: Date, path: string): SourceFile {
+export function sourceFile(bytes: Uint8Array, modified: Date, path: string, encoding: SourceEncoding): SourceFile {
   within("fileBytes", bytes.length);
-  const text = decodeSource(bytes);
+  const text = encoding.decodeFile(bytes);
   if (text.slice(0, 512).includes("\0")) {
     const reason = "holds NUL bytes, so it is not a C or C++ source in UTF-8, UTF-16 or Windows-1252";
     throw new ObjcommentError("unknown-format", reason, { path });
@@ -44,20 +46,22 @@ export class Headers {
   private readonly listings = new Map<string, Map<string, string>>();
   private bytes = 0;
 
-  constructor(private readonly folders: readonly string[]) {}
+  constructor(
+    private readonly folders: readonly string[],
+    private readonly encoding: SourceEncoding,
+  ) {}
 
   read(path: string): SourceFile {
-    return at({ path }, () =>
-      this.remember(path, () =>
-        withFile(path, (source) =>
-          this.remember(realpathSync.native(path), () => {
-            within("fileBytes", source.size);
-            within("totalBytes", (this.bytes += source.size));
-            return sourceFile(source.read(0, source.size, "the source"), sourceTime(path), path);
-          }),
-        ),
-      ),
-    );
+    return at({ path }, () => this.remember(path, () => withFile(path, (source) => this.readOpen(path, source))));
+  }
+
+  private readOpen(path: string, source: Source): SourceFile {
+    return this.remember(realpathSync.native(path), () => {
+      within("fileBytes", source.size);
+      this.bytes += source.size;
+      within("totalBytes", this.bytes);
+      return sourceFile(source.read(0, source.size, "the source"), sourceTime(path), path, this.encoding);
+    });
   }
 
   /** `spelled` has its quotes or angle brackets. `next` is for `#include_next`. */

@@ -11,7 +11,6 @@ export class Malformed {
 const SIMPLE_ESCAPES = new Map(
   Object.entries({ a: "\x07", b: "\b", e: "\x1b", E: "\x1b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" }),
 );
-// Hexadecimal digits are spelled out, because \p{AHex} takes 0.4 ms more to compile, at each start of the launcher.
 const ESCAPE =
   /\\(?:([0-7]{1,3})|o\{([0-7]+)\}|x([\da-fA-F]+)|x\{([\da-fA-F]+)\}|(u[\da-fA-F]{4}|U[\da-fA-F]{8}|u\{[\da-fA-F]+\})|(.))/gsu;
 
@@ -54,12 +53,16 @@ function simpleEscape(letter: string, report: Report): string {
 
 const isWide = (literal: string): boolean => /^(?:[LU]|u(?!8))/.test(literal);
 
-/** Joins adjacent literals. A run of escaped bytes is UTF-8 where it is valid, else Windows-1252. */
-export function stringValue(literals: readonly Token[], report: Report): string {
+/** Joins adjacent literals. `decode` gives the text of a run of escaped bytes. */
+export function stringValue(
+  literals: readonly Token[],
+  report: Report,
+  decode: (bytes: Uint8Array) => string = decodeText,
+): string {
   const wide = literals.some((literal) => isWide(literal.text));
   let text = "";
   const bytes: number[] = [];
-  const takeBytes = (): string => (bytes.length > 0 ? decodeText(Uint8Array.from(bytes.splice(0))) : "");
+  const takeBytes = (): string => (bytes.length > 0 ? decode(Uint8Array.from(bytes.splice(0))) : "");
   for (const literal of literals) {
     for (const piece of pieces(literal.text, report)) {
       if (typeof piece === "string") text += takeBytes() + piece;

@@ -19,12 +19,15 @@ export interface Pragma extends SourcePlace {
   condition?: string | null;
   /** With `allBranches`: whether it is a record with the macros as given. */
   active?: boolean;
+  /** Its text holds `__FUNCTION__` or `__FUNCDNAME__` as written, because only a compiler knows their values. */
+  unresolved?: true;
 }
 
 interface Finding extends PragmaRecord {
   place: SourcePlace;
   conditions: (Condition | undefined)[];
   active: boolean;
+  unresolved?: true;
 }
 
 /** Only a macro that speaks of pragmas has its other definitions tried in the text. Trying all would be slow. */
@@ -58,19 +61,30 @@ export class Preprocessor {
       now: facts.now,
       scope: this.scope,
       onFault: (message) => this.diagnostics.add({ ...this.reader.place, severity: "error", message }),
-      onPragma: (tokens) => this.apart(() => this.pragmaDirective(tokens)),
-      onUntakenText: (source) => this.apart(() => this.readText(source)),
+      onMissingHeader: (name) => {
+        const message = `header ${name} not found, so its pragmas and macros are not read; use -I`;
+        this.remark({ severity: "warning", message, missingHeader: name });
+      },
+      onPragma: (tokens) => this.outsideMacroCall(() => this.pragmaDirective(tokens)),
+      onUntakenText: (source) => this.outsideMacroCall(() => this.readText(source)),
     });
   }
 
-  run(): Pragma[] {
+  run(): void {
     this.readText((beforeDirective) => this.reader.next(beforeDirective));
-    return this.findings.map(({ place, kind, text, conditions, active }) => {
-      if (!this.allBranches) return { ...place, kind, text };
+  }
+
+  /** What has been found so far. Conditions are spelled last, because only a header's end shows its include guard. */
+  *pragmas(): Generator<Pragma> {
+    for (const { place, conditions, active, ...record } of this.findings) {
+      if (!this.allBranches) {
+        yield { ...place, ...record };
+        continue;
+      }
       const condition = conditionText(conditions);
-      within("recordText", (this.characters += condition.length));
-      return { ...place, kind, text, condition: condition || null, active };
-    });
+      this.spendCharacters(condition);
+      yield { ...place, ...record, condition: condition || null, active };
+    }
   }
 
   private get active(): boolean {
@@ -97,7 +111,7 @@ export class Preprocessor {
   }
 
   /** Runs `job`, which may interrupt the arguments of a macro, without disturbing them. */
-  private apart(job: () => void): void {
+  private outsideMacroCall(job: () => void): void {
     const { met } = this;
     if (this.allBranches) this.met = new Set();
     job();
@@ -112,7 +126,8 @@ export class Preprocessor {
     const endCall = (): void => {
       const tokens = call;
       if (this.met.size > 0) this.tryVariants(() => this.findPragmas(Expander.over(scope, tokens)));
-      [call, depth] = [[], 0];
+      call = [];
+      depth = 0;
     };
     this.findPragmas(
       new Expander(scope, (fresh) => {
@@ -125,8 +140,10 @@ export class Preprocessor {
           scope.begin();
         }
         if (this.allBranches && (call.length === 0 || !fresh || this.met.size > 0)) {
-          within("expansionTokens", call.push(token));
-          depth += token.text === "(" ? 1 : token.text === ")" ? -1 : 0;
+          call.push(token);
+          within("expansionTokens", call.length);
+          if (token.text === "(") depth++;
+          else if (token.text === ")") depth--;
         }
         return token;
       }),
@@ -209,7 +226,7 @@ export class Preprocessor {
     // A name that only another branch defines is no fault here: that definition is tried next.
     if (!this.active && tokens.some(({ text }) => this.met.has(text) && !this.trial?.has(text))) return;
 
-    const { records, rejected, remarks } = interpretComment(tokens, this.facts);
+    const { records, rejected, unresolved, remarks } = interpretComment(tokens, this.facts);
     for (const remark of remarks) this.remark(remark);
     const conditions = [branches.condition];
     this.scope.spend(this.met.size);
@@ -219,12 +236,19 @@ export class Preprocessor {
       conditions.push(used?.condition);
     }
     for (const record of records) this.keep({ ...record, place, conditions, active: this.active });
+    for (const record of unresolved) this.keep({ ...record, place, conditions, active: this.active, unresolved: true });
     // An audit must see the options that no build would accept.
     if (this.allBranches) for (const record of rejected) this.keep({ ...record, place, conditions, active: false });
   }
 
   private keep(finding: Finding): void {
-    within("pragmas", this.findings.push(finding));
-    within("recordText", (this.characters += finding.text.length));
+    within("pragmas", this.findings.length + 1);
+    this.spendCharacters(finding.text);
+    this.findings.push(finding);
+  }
+
+  private spendCharacters(text: string): void {
+    this.characters += text.length;
+    within("recordText", this.characters);
   }
 }

@@ -19,6 +19,8 @@ export interface ReaderOptions {
   scope: Scope;
   /** Gets the faults of a file's structure, which are errors in any branch. */
   onFault(message: string): void;
+  /** Gets each header that is not found, once. */
+  onMissingHeader(name: string): void;
   /** Gets the tokens after `#pragma`. */
   onPragma(tokens: Token[]): void;
   /** Gets each stretch of text in a branch that is read but not taken. It must read all of it. */
@@ -336,7 +338,7 @@ export class Reader implements ConditionHost {
     if (!located) {
       if (this.missing.has(name)) return;
       this.missing.add(name);
-      return this.report("warning", `header ${name} not found, so its pragmas and macros are not read; use -I`);
+      return this.options.onMissingHeader(name);
     }
     let file: SourceFile;
     try {

@@ -5,7 +5,8 @@ import { tokenize } from "../directives/tokenizer.js";
 import { WRITABLE_KINDS, type WritableKind } from "../records/model.js";
 import { formatTime } from "../records/times.js";
 import { excerpt, type Diagnostic, type Report } from "./diagnostics.js";
-import type { Token } from "./lexer.js";
+import type { SourceEncoding } from "./encoding.js";
+import { makeToken, type Token } from "./lexer.js";
 import { Malformed, stringValue } from "./literals.js";
 
 /** The text of the kinds that take none from the source. */
@@ -14,6 +15,8 @@ export interface BuildFacts {
   now: Date;
   /** The last modification of the source. */
   modified: Date;
+  /** Reads escaped bytes, and knows which text was a guess. Without it they are UTF-8, or else Windows-1252. */
+  encoding?: SourceEncoding;
   /** Names of linker options to accept besides the six. */
   allow?: readonly string[] | undefined;
 }
@@ -27,14 +30,20 @@ export interface Meaning {
   records: PragmaRecord[];
   /** Linker options that the filter rejects. Each has an error in `remarks`. */
   rejected: PragmaRecord[];
+  /** Records whose text holds a name such as `__FUNCDNAME__`, which only a compiler can fill in. Each has a warning. */
+  unresolved: PragmaRecord[];
   remarks: Pick<Diagnostic, "severity" | "message" | "rejected">[];
 }
 
 const MOST_REMARKS = 20;
+/** Microsoft's compiler takes these for string literals, even in a pragma. They depend on the enclosing function. */
+const FUNCTION_NAMES = new Set(["__FUNCTION__", "__FUNCDNAME__", "__FUNCSIG__"]);
+
+const namesFunction = ({ type, text }: Token): boolean => type === "name" && FUNCTION_NAMES.has(text);
 
 /** `tokens` are those after the word `comment`, expanded. */
 export function interpretComment(tokens: readonly Token[], facts: BuildFacts): Meaning {
-  const meaning: Meaning = { records: [], rejected: [], remarks: [] };
+  const meaning: Meaning = { records: [], rejected: [], unresolved: [], remarks: [] };
   const report: Report = (severity, message) => {
     if (meaning.remarks.length < MOST_REMARKS || severity === "error") meaning.remarks.push({ severity, message });
   };
@@ -43,8 +52,13 @@ export function interpretComment(tokens: readonly Token[], facts: BuildFacts): M
     if (opening?.text !== "(") throw expected("'('", opening);
     if (word?.type !== "name") throw expected("a kind, such as lib,", word);
     const kind = WRITABLE_KINDS.find((each) => each === word.text);
-    if (kind) {
-      applyKind(kind, readText(tokens, report), facts, meaning, report);
+    const functionName = tokens.find(namesFunction)?.text;
+    if (kind && functionName) {
+      const literal = tokens.map((token) => (namesFunction(token) ? makeToken("string", `"${token.text}"`) : token));
+      meaning.unresolved.push({ kind, text: readText(literal, facts, report) ?? "" });
+      report("warning", `#pragma comment(${kind}) is unresolved: only Microsoft's compiler knows ${functionName} here`);
+    } else if (kind) {
+      applyKind(kind, readText(tokens, facts, report), facts, meaning, report);
     } else {
       const kinds = WRITABLE_KINDS.join(", ");
       report("warning", `unknown kind '${excerpt(word.text)}' of #pragma comment is ignored; the kinds are ${kinds}`);
@@ -61,10 +75,11 @@ function expected(what: string, found: Token | undefined): Malformed {
   return new Malformed(`expected ${what} ${found ? `before '${excerpt(found.text)}'` : "at the end of the line"}`);
 }
 
-function readText(tokens: readonly Token[], report: Report): string | undefined {
+function readText(tokens: readonly Token[], { encoding }: BuildFacts, report: Report): string | undefined {
   let end = 2;
   if (tokens[end]?.text === ",") {
-    for (end++; tokens[end]?.type === "string";) end++;
+    end++;
+    while (tokens[end]?.type === "string") end++;
     const next = tokens[end];
     if (next?.type === "name") {
       throw new Malformed(`'${excerpt(next.text)}' is not a string literal or a macro for one`);
@@ -74,7 +89,11 @@ function readText(tokens: readonly Token[], report: Report): string | undefined 
   if (tokens[end]?.text !== ")") throw expected(end === 2 ? "',' or ')'" : "')'", tokens[end]);
   const extra = tokens[end + 1];
   if (extra) report("warning", `'${excerpt(extra.text)}' after #pragma comment(...) is ignored`);
-  return end === 2 ? undefined : stringValue(tokens.slice(3, end), report);
+  if (end === 2) return undefined;
+  const text = stringValue(tokens.slice(3, end), report, encoding && ((bytes) => encoding.decodeEscapes(bytes)));
+  const doubt = encoding?.doubtAbout(text);
+  if (doubt) report("warning", `the text of this pragma ${doubt}`);
+  return text;
 }
 
 function applyKind(
@@ -112,7 +131,8 @@ function applyOptions(text: string, allow: BuildFacts["allow"], { records, rejec
     const verdict = judgeOption(value, allow, unterminated);
     const { accepted, parsed, reason } = verdict;
     if (parsed?.name === "DEFAULTLIB") records.push({ kind: "lib", text: parsed.library });
-    else (accepted ? records : rejected).push({ kind: "linker", text: value });
+    else if (accepted) records.push({ kind: "linker", text: value });
+    else rejected.push({ kind: "linker", text: value });
     if (accepted) continue;
     const why = unterminated ? reason : whyNotWritten(verdict, allow);
     const message = `linker option '${excerpt(value, 200)}' is rejected: ${why}`;

@@ -1,26 +1,11 @@
-// The first two phases of translation: bytes become text, line ends become LF, and a backslash at the end of a
-// line joins it to the next. The places of the joins are kept, for line numbers and for raw strings, which undo them.
-import { isUtf8 } from "node:buffer";
-import { asBuffer, decodeText, decodeTextFile, hasUtf8Bom, utf16Order } from "../bytes/text.js";
+// The first two phases of translation: line ends become LF, and a backslash at the end of a line joins it to the
+// next. The places of the joins are kept, for line numbers and for raw strings, which undo them.
 import { within } from "./limits.js";
 
 export interface SplicedText {
   text: string;
   /** Offsets in `text` at which a line was joined, in order. */
   splices: readonly number[];
-}
-
-/** A file that is not all UTF-8 is decoded by the line, so that one old comment does not garble the rest. */
-export function decodeSource(bytes: Uint8Array): string {
-  if (utf16Order(bytes) || isUtf8(bytes)) return decodeTextFile(bytes);
-  let decoded = 0;
-  return asBuffer(bytes)
-    .toString("latin1", hasUtf8Bom(bytes) ? 3 : 0)
-    .replace(/[\x80-\xff][^\r\n]*/g, (rest) => {
-      // A short line costs as much as sixteen bytes.
-      within("legacyBytes", (decoded += Math.max(16, rest.length)));
-      return decodeText(Buffer.from(rest, "latin1"));
-    });
 }
 
 export function spliceLines(source: string): SplicedText {
