@@ -1,6 +1,5 @@
 // Runs a request on a path or on bytes, and puts the result where it was asked for.
-import { statSync } from "node:fs";
-import { at, ObjcommentError, refused, usage } from "../bytes/errors.js";
+import { at, refused, usage } from "../bytes/errors.js";
 import { Plan } from "../bytes/plan.js";
 import { Source } from "../bytes/source.js";
 import { isContainer } from "../formats/descriptor.js";
@@ -9,8 +8,9 @@ import { editLibrary } from "../editing/edit-library.js";
 import { editFile, type Edit, type EditRequest } from "../editing/edit-file.js";
 import type { Input, NewRecord } from "../records/model.js";
 import { noteText, type Note } from "../records/notes.js";
-import { pathOf, withFile } from "./open.js";
-import { isSameFile, writeTo } from "./replace.js";
+import { pathOf } from "./open.js";
+import { writeContent } from "./replace.js";
+import { rewriteFile, type RewriteOptions } from "./rewrite.js";
 
 export interface EditOptions {
   /** In a library, edit only the members of this name. */
@@ -43,13 +43,10 @@ export function toEditResult(outcome: EditOutcome): EditResult {
   return { ...outcome, notes: outcome.notes.map(noteText) };
 }
 
-/** Each failed try means that another edit finished, so this is how many may queue for one file. */
-const MOST_TRIES = 200;
-
 export function applyRequest(
   input: Input,
   asked: Omit<EditRequest, "note" | "skip">,
-  options: EditOptions & { skipUnsupported?: boolean | undefined },
+  options: EditOptions & Pick<RewriteOptions, "fresh"> & { skipUnsupported?: boolean | undefined },
 ): EditOutcome {
   const { member, output, removeSignature, keepAppended } = options;
   const path = pathOf(input);
@@ -83,31 +80,9 @@ export function applyRequest(
       const edit = plan(Source.of(input));
       const bytes = edit?.plan.toBuffer() ?? Buffer.from(input);
       edit?.check(Source.of(bytes));
-      if (output !== undefined) writeTo(output, { plan: new Plan().bytes(bytes) });
+      if (output !== undefined) writeContent(output, { plan: new Plan().bytes(bytes) });
       return { ...result(edit !== undefined), bytes };
     }
-    for (let tries = 0; tries < MOST_TRIES; tries++) {
-      const done = withFile(input, (source, { stats }) => {
-        const edit = plan(source);
-        const sameFile =
-          output !== undefined &&
-          isSameFile(
-            stats,
-            at({ path: output }, () => statSync(output, { throwIfNoEntry: false })),
-          );
-        const inPlace = output === undefined || sameFile;
-        if (inPlace && !edit) return result(false);
-        const replacement = {
-          plan: edit?.plan ?? new Plan().copy(source),
-          check: edit?.check,
-          input: stats,
-          inPlace,
-          note,
-        };
-        return writeTo(output ?? input, replacement) ? result(edit !== undefined) : undefined;
-      });
-      if (done) return done;
-    }
-    throw new ObjcommentError("io", "another program keeps changing it; nothing was written");
+    return result(rewriteFile(input, plan, { output, fresh: options.fresh, note }));
   });
 }

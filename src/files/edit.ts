@@ -6,6 +6,7 @@ import { WRITABLE_KINDS, type CommentRecord, type Input, type NewRecord, type Wr
 import { sourceTime } from "../records/times.js";
 import { applyRequest, toEditResult, type EditOptions, type EditOutcome, type EditResult } from "./apply.js";
 import { parseKinds } from "./inspect.js";
+import type { RewriteOptions } from "./rewrite.js";
 
 export interface AddOptions extends EditOptions, AppOptions {
   /** First remove the records of each kind given; for `linker`, those of the same option and subject. */
@@ -40,7 +41,11 @@ export function add(input: Input, records: readonly NewRecord[], options: AddOpt
   return toEditResult(addRecords(input, records, options));
 }
 
-export function addRecords(input: Input, records: readonly NewRecord[], options: AddOptions): EditOutcome {
+export function addRecords(
+  input: Input,
+  records: readonly NewRecord[],
+  options: AddOptions & Pick<RewriteOptions, "fresh">,
+): EditOutcome {
   const { replace, first, allow, loaded = false, source = input } = options;
   const timestamp = (): Date => {
     if (typeof source !== "string") throw usage("a timestamp needs the source file whose time it is");

@@ -1,11 +1,10 @@
-import { statSync } from "node:fs";
-import { at, ObjcommentError, usage } from "../bytes/errors.js";
+import { ObjcommentError, usage } from "../bytes/errors.js";
 import { emptyObjectFor, emptyObjectLike } from "../editing/empty-object.js";
 import type { Input, NewRecord } from "../records/model.js";
 import type { EditResult } from "./apply.js";
 import { add, type AddOptions } from "./edit.js";
 import { BYTES_PATH, withSource } from "./open.js";
-import { isSameFile } from "./replace.js";
+import { namesSameFile } from "./paths.js";
 
 export interface EmitOptions extends Pick<AddOptions, "allow" | "loaded" | "output" | "source" | "skipUnsupported"> {
   /** A triple such as `x86_64-linux-gnu` or `i686-w64-mingw32`, or `omf`. */
@@ -25,17 +24,8 @@ export function emit(records: readonly NewRecord[], options: EmitOptions): EmitR
   if (target !== undefined && like === undefined) empty = emptyObjectFor(target);
   else if (like !== undefined && target === undefined) empty = withSource(like, emptyObjectLike);
   else throw usage("emit needs either a target or an object to be like");
-  if (typeof like === "string" && output !== undefined) {
-    const replaced = at({ path: output }, () => statSync(output, { throwIfNoEntry: false }));
-    if (
-      replaced &&
-      isSameFile(
-        at({ path: like }, () => statSync(like)),
-        replaced,
-      )
-    ) {
-      throw usage(`${output} is the object to be like, and would lose its code; to put records in it, use add`);
-    }
+  if (typeof like === "string" && output !== undefined && namesSameFile(like, output)) {
+    throw usage(`${output} is the object to be like, and would lose its code; to put records in it, use add`);
   }
   try {
     const { bytes, notes, skipped } = add(empty, records, { allow, loaded, output, source, skipUnsupported });
