@@ -19,7 +19,8 @@ export class Cursor {
     if (this.position + length > this.bytes.length) {
       throw this.source.damaged(this.origin + this.position, `${this.what} ends inside a field`);
     }
-    return this.bytes.subarray(this.position, (this.position += length));
+    this.position += length;
+    return this.bytes.subarray(this.position - length, this.position);
   }
 
   u8(): number {

@@ -33,7 +33,10 @@ export class FileStore implements Store {
   private scratchUsed = 0;
   private probes = 0;
 
-  /** `size` is Infinity if it is not known. With `scratch`, what was read is overwritten by `advance`, and by the next store that is given it. */
+  /**
+   * `size` is Infinity if it is not known. With `scratch`, what was read is overwritten by `advance`, and by the next
+   * store that is given it.
+   */
   constructor(
     private readonly fd: number,
     private readonly size: number,
@@ -53,7 +56,8 @@ export class FileStore implements Store {
   }
 
   probe(offset: number, length: number): number {
-    if (++this.probes > MOST_PROBES || length > LONGEST_PROBE || offset > Number.MAX_SAFE_INTEGER / 2) return 0;
+    this.probes++;
+    if (this.probes > MOST_PROBES || length > LONGEST_PROBE || offset > Number.MAX_SAFE_INTEGER / 2) return 0;
     const start = Math.max(0, offset - LOOK_BACK);
     this.load(start, Math.max(offset + length - start, WINDOW), 0);
     return this.window.end > start ? this.window.end : 0;
@@ -67,7 +71,10 @@ export class FileStore implements Store {
   }
 
   copy(target: Buffer, at: number, offset: number, length: number): void {
-    if (!this.select(offset, length)) return void this.fill(target, at, offset, length, length);
+    if (!this.select(offset, length)) {
+      this.fill(target, at, offset, length, length);
+      return;
+    }
     const { buffer, shift } = this.window;
     buffer.copy(target, at, offset + shift, offset + shift + length);
   }

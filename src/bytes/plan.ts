@@ -102,8 +102,9 @@ export class Plan {
 }
 
 /** The index of the last item whose key is at most `value`, in a list sorted by it; -1 if there is none. */
-export function lastAtMost<T>(items: readonly T[], value: number, key: (item: T) => number): number {
-  let [low, high] = [0, items.length];
+export function lastAtMost<T>(items: ArrayLike<T>, value: number, key: (item: T) => number): number {
+  let low = 0;
+  let high = items.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (key(items[middle] as T) <= value) low = middle + 1;

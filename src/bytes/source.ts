@@ -22,7 +22,7 @@ export class Source {
     const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
     const store: Store = {
       view: (offset, length) => new View(buffer, offset, length),
-      copy: (target, at, offset, length) => void buffer.copy(target, at, offset, offset + length),
+      copy: (target, at, offset, length) => buffer.copy(target, at, offset, offset + length),
     };
     return new Source(store, buffer.length);
   }

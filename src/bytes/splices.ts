@@ -51,7 +51,8 @@ export class Splices {
     if (this.landings) return this.landings;
     this.list.sort((a, b) => a.offset - b.offset || Math.sign(a.length) - Math.sign(b.length));
     const landings = new Map<Splice, number>();
-    let [shift, end] = [0, 0];
+    let shift = 0;
+    let end = 0;
     for (const splice of this.list) {
       if (splice.offset < end) {
         throw refused(`two parts of the file overlap at ${hex(this.source.base + splice.offset)}`);
@@ -60,7 +61,8 @@ export class Splices {
       shift += sizeOf(splice.content) - splice.length;
       end = splice.offset + splice.length;
     }
-    return (this.landings = landings);
+    this.landings = landings;
+    return landings;
   }
 
   /** Where the content of a splice starts in the result. */
@@ -73,7 +75,8 @@ export class Splices {
     this.settle();
     const splice = this.list[lastAtMost(this.list, offset, (each) => each.offset)];
     if (!splice) return offset;
-    const [into, size] = [offset - splice.offset, sizeOf(splice.content)];
+    const into = offset - splice.offset;
+    const size = sizeOf(splice.content);
     return this.landing(splice) + (into < splice.length ? Math.min(into, size) : size + into - splice.length);
   }
 

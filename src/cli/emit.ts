@@ -29,8 +29,9 @@ export function main(args: string[]): Promise<number> {
       throw usage("emit --timestamp needs --source or --from");
     }
     const { notes, skipped } = await uninterrupted(() => emit(list, { source: from, ...options }));
-    for (const note of [...notes, ...skipNotes(skipped).map(({ text }) => text)])
+    for (const note of [...notes, ...skipNotes(skipped).map(({ text }) => text)]) {
       message(`${options.output}: note: ${note}`);
+    }
     return DONE;
   });
 }

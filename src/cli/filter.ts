@@ -1,5 +1,5 @@
 import { placeName, usage } from "../bytes/errors.js";
-import { count, printable, safeJson } from "../bytes/text.js";
+import { printable, safeJson } from "../bytes/text.js";
 import { allowedNames, filterText, type Verdict } from "../directives/filter.js";
 import { cleanRecords, eachVerdict, type CleanOptions } from "../files/filter.js";
 import { commaList, defineCommand, DONE, FAILED, NO, report, runCommand } from "./command.js";
@@ -35,13 +35,10 @@ class VerdictListing {
   print(): void {
     for (const { verdict, times } of this.lines.values()) {
       const { path, member, option, accepted, reason } = verdict;
-      const place =
-        path === null
-          ? ""
-          : `${printable(placeName(path, member))}${times > 1 ? ` and ${count(times - 1, "more", "more")}` : ""}: `;
-      print(
-        `${place}${accepted ? paint("green", "accepted") : paint("red", "rejected")} ${printable(`${option}: ${reason}`)}\n`,
-      );
+      const others = times > 1 ? ` and ${times - 1} more` : "";
+      const place = path === null ? "" : `${printable(placeName(path, member))}${others}: `;
+      const word = accepted ? paint("green", "accepted") : paint("red", "rejected");
+      print(`${place}${word} ${printable(`${option}: ${reason}`)}\n`);
     }
     this.lines.clear();
   }
@@ -53,7 +50,8 @@ function judgeFile(path: string, flags: Flags): number {
     const problems = eachVerdict(path, flags, (verdict) => listing.add(verdict));
     listing.print();
     problems.forEach(report);
-    return problems.length > 0 ? FAILED : listing.rejected > 0 ? NO : DONE;
+    if (problems.length > 0) return FAILED;
+    return listing.rejected > 0 ? NO : DONE;
   } catch (error) {
     return report(error);
   }

@@ -22,7 +22,8 @@ export function recordsFromSource(path: string, options: FromOptions): NewRecord
     const reason = `${count(unresolved.length, "pragma")} cannot be resolved; to go on without, give --skip-unsupported`;
     throw new ObjcommentError("refused", reason, { path });
   }
-  if (pragmas.length === 0 && !unresolved)
+  if (pragmas.length === 0 && !unresolved) {
     message(`${path}: note: it has no #pragma comment, with the macros as given`);
+  }
   return pragmas.map(({ kind, text }) => ({ kind, text: kind === "linker" ? spellOption(text) : text }));
 }

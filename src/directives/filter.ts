@@ -124,8 +124,9 @@ export function acceptOne(text: string, allow?: readonly string[]): Verdict {
   if (spaced && verdicts.length > 1 && !/ ["']*[/@-]/.test(text)) verdicts = [judgeOption(text.trim())];
 
   const bad = verdicts.find((verdict) => !verdict.accepted);
-  if (bad)
+  if (bad) {
     throw new ObjcommentError("rejected", `linker option '${bad.option}' is rejected: ${whyNotWritten(bad, allow)}`);
+  }
   const [only] = verdicts;
   if (!only || verdicts.length > 1) {
     throw new ObjcommentError("rejected", `'${text}' is not one linker option; give each its own --linker`);

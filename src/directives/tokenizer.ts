@@ -46,9 +46,16 @@ function readToken(text: string, start: number): Token {
     if (code === QUOTE) {
       // Before a quote, each pair of backslashes is one backslash, and an odd one makes the quote literal.
       parts.push(text.slice(from, end - Math.ceil(backslashes / 2)));
-      if (backslashes % 2 === 1) from = end;
-      else if (quoted && text.charCodeAt(end + 1) === QUOTE) from = ++end;
-      else [quoted, from] = [!quoted, end + 1];
+      if (backslashes % 2 === 1) {
+        from = end;
+      } else if (quoted && text.charCodeAt(end + 1) === QUOTE) {
+        // Inside quotes, two quotes are one.
+        end++;
+        from = end;
+      } else {
+        quoted = !quoted;
+        from = end + 1;
+      }
       if (parts.length > 1024) value += parts.splice(0).join("");
     } else if (!quoted && isSeparator(code)) {
       break;

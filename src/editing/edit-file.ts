@@ -11,14 +11,16 @@ import { difference, replacedBy } from "./difference.js";
 import { checkResult, readWhole } from "./read-back.js";
 import type { Edit, EditRequest } from "./request.js";
 
-export type { Edit, EditRequest };
+function asPlaced(writer: Writer, addition: Addition): Addition {
+  return writer.loadsEveryText && !isOption(addition) ? { ...addition, loaded: true } : addition;
+}
 
 /** The additions that have a meaning in the file. The others are skipped if the request says so, and else refused. */
 function supportedAdditions(writer: Writer, request: EditRequest): Addition[] {
   const supported: Addition[] = [];
   for (const addition of request.additions) {
     const reason = isOption(addition) ? writer.unsupported(addition) : undefined;
-    if (reason === undefined || !addition.given) supported.push(addition);
+    if (reason === undefined || !addition.given) supported.push(asPlaced(writer, addition));
     else if (request.skip) request.skip(addition.given, reason);
     else throw refused(`cannot add ${addition.kind} '${addition.text}': ${reason}`);
   }
@@ -82,6 +84,7 @@ export function editFile(source: Source, format: FileFormat, request: EditReques
   if (removed.length === 0 && added.length === 0 && !app) return undefined;
 
   const change: Change = {
+    path: request.path,
     removed: new Map(removed.map((record) => [record.offset - source.base, record])),
     texts: added.filter((addition): addition is NewText => !isOption(addition)),
     options: added.filter(isOption),

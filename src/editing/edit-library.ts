@@ -36,7 +36,8 @@ export function editLibrary(
   request: EditRequest,
   member?: string,
 ): Edit | undefined {
-  if (request.app) throw refused("a version goes in the linked program; for a library, use --exestr");
+  let isLibrary = format.holds === "members";
+  if (request.app && isLibrary) throw refused("a version goes in the linked program; for a library, use --exestr");
   let members = 0;
   let chosen = 0;
   let objects = 0;
@@ -50,8 +51,9 @@ export function editLibrary(
     },
   };
 
-  const edit: MemberEditor = ({ name, source: part }) => {
+  const edit: MemberEditor = ({ name, source: part, inLibrary }) => {
     members++;
+    if (inLibrary) isLibrary = true;
     if (member !== undefined && !memberIs(name, member)) return undefined;
     chosen++;
     return at({ member: name }, () => {
@@ -69,7 +71,7 @@ export function editLibrary(
   if (member !== undefined && chosen === 0) throw refused(`it has no member called '${member}'`);
   if (request.additions.length > 0) {
     if (objects === 0) throw refused("no member to edit is an object that can hold records");
-    if (format.holds === "members") request.note(ONLY_IF_LINKED);
+    if (isLibrary) request.note(ONLY_IF_LINKED);
   }
 
   const check = (result: Source): void => {

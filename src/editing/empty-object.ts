@@ -26,20 +26,19 @@ export function emptyObjectFor(triple: string): Buffer {
     const bytes = isContainer(format) ? undefined : format.emptyObjectFor?.(target);
     if (bytes) return bytes;
   }
-  const examples = "x86_64-linux-gnu, aarch64-linux-gnu, x86_64-pc-windows-msvc, i686-w64-mingw32, omf or i386-omf";
+  const examples = "x86_64-linux-gnu, aarch64-linux-gnu, x86_64-pc-windows-msvc, arm64-apple-macos or omf";
   throw usage(`'${triple}' is no target that we know; give one like ${examples}, or use --like with an object`);
 }
 
 export function emptyObjectLike(source: Source): Buffer {
   const format = detectFormat(source);
-  if (!isContainer(format)) {
-    if (format.emptyObjectLike) return format.emptyObjectLike(source);
-  } else {
+  if (format.emptyObjectLike) return format.emptyObjectLike(source);
+  if (isContainer(format)) {
     for (const { source: part } of format.members(source)) {
       if (!part) continue;
       const inner = detectFormat(part);
       if (inner !== UNKNOWN && !isContainer(inner) && inner.emptyObjectLike) return inner.emptyObjectLike(part);
     }
   }
-  throw refused("it has no COFF, ELF or OMF object to take after; use --target");
+  throw refused("it has no object to take after; use --target");
 }

@@ -8,6 +8,8 @@ import type { AppVersion } from "../records/versions.js";
 
 /** What the user asks of a file. */
 export interface EditRequest extends Consent {
+  /** Of the outermost file, as the user gave it. */
+  path: string;
   additions: Addition[];
   /** Picks the records to remove. */
   removes?: ((record: CommentRecord, format: FileFormat) => boolean) | undefined;

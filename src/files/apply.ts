@@ -5,7 +5,8 @@ import { Source } from "../bytes/source.js";
 import { isContainer } from "../formats/descriptor.js";
 import { detectFormat } from "../formats/table.js";
 import { editLibrary } from "../editing/edit-library.js";
-import { editFile, type Edit, type EditRequest } from "../editing/edit-file.js";
+import { editFile } from "../editing/edit-file.js";
+import type { Edit, EditRequest } from "../editing/request.js";
 import type { Input, NewRecord } from "../records/model.js";
 import { noteText, type Note } from "../records/notes.js";
 import { pathOf } from "./open.js";
@@ -45,7 +46,7 @@ export function toEditResult(outcome: EditOutcome): EditResult {
 
 export function applyRequest(
   input: Input,
-  asked: Omit<EditRequest, "note" | "skip">,
+  asked: Omit<EditRequest, "path" | "note" | "skip">,
   options: EditOptions & Pick<RewriteOptions, "fresh"> & { skipUnsupported?: boolean | undefined },
 ): EditOutcome {
   const { member, output, removeSignature, keepAppended } = options;
@@ -59,7 +60,7 @@ export function applyRequest(
   const skip = options.skipUnsupported
     ? (record: NewRecord, reason: string): void => void skipped.set(record, reason)
     : undefined;
-  const request: EditRequest = { ...asked, removeSignature, keepAppended, note, skip };
+  const request: EditRequest = { ...asked, path, removeSignature, keepAppended, note, skip };
 
   const plan = (source: Source): Edit | undefined => {
     const format = detectFormat(source);

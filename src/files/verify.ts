@@ -2,6 +2,7 @@ import type { Source } from "../bytes/source.js";
 import { sameRecord, toAdditions, toAppVersion, type AppOptions } from "../editing/additions.js";
 import { isOption, type Addition, type NewOption } from "../formats/change.js";
 import { isContainer } from "../formats/descriptor.js";
+import { sliceOf } from "../formats/member.js";
 import { readRecords } from "../formats/read.js";
 import { detectFormat, formatNamed, UNKNOWN } from "../formats/table.js";
 import { wanted } from "../records/collector.js";
@@ -113,8 +114,22 @@ function supports(source: Source, option: NewOption): boolean {
   return typeof writer !== "object" || writer.unsupported(option) === undefined;
 }
 
+/** The names of the slices of a file that is built for several machines. Any other file has none. */
+function sliceNames(source: Source): string[] {
+  const format = detectFormat(source);
+  if (!isContainer(format) || format.holds !== "slices") return [];
+  return [...new Set(Array.from(format.members(source), ({ name }) => sliceOf(name)))];
+}
+
 /** Checks that a file holds records. Throws if it is damaged, or if a missing record may be where we cannot read. */
 export function verify(input: Input, records: readonly NewRecord[], options: VerifyOptions = {}): VerifyResult {
+  // A machine runs only its own slice, so each must hold the records.
+  const slices = options.member === undefined ? withSource(input, sliceNames) : [];
+  const results = slices.map((member) => verifyPart(input, records, { ...options, member }));
+  return results.find(({ ok }) => !ok) ?? results[0] ?? verifyPart(input, records, options);
+}
+
+function verifyPart(input: Input, records: readonly NewRecord[], options: VerifyOptions): VerifyResult {
   const { allow, loaded = false, member, skipUnsupported } = options;
   const app = toAppVersion(options) ?? {};
   let additions = toAdditions(records, { loaded: false, allow, timestamp: () => new Date(0) });

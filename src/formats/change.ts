@@ -35,6 +35,8 @@ export interface Consent {
 }
 
 export interface Change extends Consent {
+  /** Of the outermost file, as the user gave it. A refusal may print a command that names it. */
+  path: string;
   /** By the offset of their text in the source. */
   removed: Map<number, CommentRecord>;
   texts: NewText[];
@@ -53,6 +55,8 @@ export interface Writer {
   advice?(addition: Addition, records: readonly CommentRecord[]): Note[];
   /** Whether a record is the toolchain's own signature, which stays when it is asked to go. */
   keeps?(record: CommentRecord): boolean;
+  /** The format has no place for text that is not loaded, so every text is, whether or not that was asked for. */
+  loadsEveryText?: boolean;
   /** Whether it can hold an application's version. */
   holdsVersion: boolean;
   /** How it spells that version, if not as a package note. */

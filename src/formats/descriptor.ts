@@ -81,6 +81,8 @@ export interface ContainerFormat extends Identity {
    * edited, and says whether any may refer to other symbols than before.
    */
   write(source: Source, edit: MemberEditor, symbolsChange: () => boolean): Plan | undefined;
+  /** For `emit`: a container with an empty object for each slice. Left out, the first member is the model. */
+  emptyObjectLike?(source: Source): Buffer;
 }
 
 export type FileFormat = ObjectFormat | ContainerFormat;

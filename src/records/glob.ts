@@ -18,13 +18,25 @@ export function glob(pattern: string): (text: string) => boolean {
   const elements = parse(pattern.toLowerCase());
   return (text) => {
     const chars = [...text.toLowerCase()];
-    let [at, star, resume] = [0, -1, 0];
-    for (let index = 0; index < chars.length;) {
+    let at = 0;
+    let index = 0;
+    /** Where the pattern and the text go on after the last `*`, if there has been one. */
+    let retry: { at: number; index: number } | undefined;
+    while (index < chars.length) {
       const element = elements[at];
-      if (element === "*") [star, resume] = [++at, index];
-      else if (element?.(chars[index] as string)) [at, index] = [at + 1, index + 1];
-      else if (star >= 0) [at, index] = [star, ++resume];
-      else return false;
+      if (element === "*") {
+        at++;
+        retry = { at, index };
+      } else if (element?.(chars[index] as string)) {
+        at++;
+        index++;
+      } else if (retry) {
+        retry.index++;
+        at = retry.at;
+        index = retry.index;
+      } else {
+        return false;
+      }
     }
     return elements.slice(at).every((element) => element === "*");
   };

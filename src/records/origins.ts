@@ -19,5 +19,5 @@ export const FORWARD = "forward";
 
 /** The path in the text of a `pdb` record. */
 export function pdbPath(text: string): string {
-  return text.replace(/ \{[^{}]*\}$/, "");
+  return text.replace(/ ?\{[^{}]*\}$/, "");
 }

@@ -90,15 +90,17 @@ export class Branches {
   branch(text: string | undefined, test: () => boolean, anyway: boolean): void {
     const group = this.leave();
     const holds = this.read && !group.decided && test();
-    group.decided ||= holds;
-    group.hasElse ||= text === undefined;
+    if (holds) group.decided = true;
+    if (text === undefined) group.hasElse = true;
     group.condition = group.otherwise;
     if (text !== undefined && this.all) {
       group.condition = { text, outer: group.otherwise };
       group.otherwise = { text: negate(text), outer: group.otherwise };
     }
-    group.taken = this.taken &&= holds;
-    group.read = this.read &&= holds || anyway;
+    this.taken = this.taken && holds;
+    this.read = this.read && (holds || anyway);
+    group.taken = this.taken;
+    group.read = this.read;
     group.undo = this.read && !holds ? new Map() : undefined;
   }
 
@@ -123,7 +125,8 @@ export class Branches {
     for (const [name, macro] of group.undo ?? []) this.macros.set(name, macro);
     group.undo = undefined;
     const outer = this.groups.at(-2);
-    [this.taken, this.read] = [outer?.taken ?? true, outer?.read ?? true];
+    this.taken = outer?.taken ?? true;
+    this.read = outer?.read ?? true;
     return group;
   }
 }

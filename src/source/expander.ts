@@ -22,8 +22,10 @@ export class Scope {
   }
 
   spend(tokens: number): void {
-    within("expansionTokens", (this.current += tokens));
-    within("totalTokens", (this.total += tokens));
+    this.current += tokens;
+    this.total += tokens;
+    within("expansionTokens", this.current);
+    within("totalTokens", this.total);
   }
 
   /** Text that is built or read again counts as a token for every four characters. */
@@ -52,6 +54,12 @@ const spaced = (token: Token, space: boolean): Token =>
 const isSpent = ({ index, tokens }: Replacement): boolean => index >= tokens.length;
 const painted = (token: Token): Token => makeToken(token.type, token.text, token.space, true);
 
+/** How a token changes the depth of parentheses. */
+export function nestingOf({ text }: Token): number {
+  if (text === "(") return 1;
+  return text === ")" ? -1 : 0;
+}
+
 export class Expander {
   private readonly stack: Replacement[] = [];
   private putBack: Token | undefined;
@@ -68,8 +76,8 @@ export class Expander {
   }
 
   static over(scope: Scope, tokens: readonly Token[], depth = 0): Expander {
-    let index = 0;
-    return new Expander(scope, () => tokens[index++], depth);
+    const iterator = tokens.values();
+    return new Expander(scope, () => iterator.next().value, depth);
   }
 
   /** The next token, not expanded. */
@@ -84,7 +92,8 @@ export class Expander {
       space ||= endsInSpace;
     }
     const top = stack.at(-1);
-    const token = top ? top.tokens[top.index++] : this.source(fresh);
+    const token = top ? top.tokens[top.index] : this.source(fresh);
+    if (top) top.index++;
     return token && space ? spaced(token, true) : token;
   }
 
@@ -148,17 +157,24 @@ export class Expander {
       const token = this.raw();
       if (!token) return "is never closed";
       this.scope.spend(1);
-      if (token.text === "(") depth++;
-      else if (token.text === ")" && depth-- === 0) break;
-      if (token.text === "," && depth === 0 && !(variadic && given.length === arity)) given.push((argument = []));
-      else argument.push(token.type === "name" && this.scope.lookup(token.text)?.busy ? painted(token) : token);
+      depth += nestingOf(token);
+      if (depth < 0) break;
+      const isInVariablePart = variadic && given.length === arity;
+      if (token.text === "," && depth === 0 && !isInVariablePart) {
+        argument = [];
+        given.push(argument);
+      } else {
+        const isBusy = token.type === "name" && this.scope.lookup(token.text)?.busy;
+        argument.push(isBusy ? painted(token) : token);
+      }
     }
     const count = arity === 0 && given.length === 1 && argument.length === 0 ? 0 : given.length;
     return count === arity || (variadic && count === arity - 1) ? undefined : `has ${count} arguments for ${arity}`;
   }
 
   private expandedArgument(call: Call, index: number): Token[] {
-    return (call.expanded[index] ??= Expander.over(this.scope, call.given[index] ?? [], this.depth + 1).rest());
+    call.expanded[index] ??= Expander.over(this.scope, call.given[index] ?? [], this.depth + 1).rest();
+    return call.expanded[index];
   }
 
   /** The tokens of the body in `[from, to)`, with arguments put in and `#` and `##` applied. */
@@ -167,7 +183,12 @@ export class Expander {
     const result: Token[] = [];
     const isOption = (index: number): boolean =>
       variadic && from === 0 && tokens[index]?.text === "__VA_OPT__" && tokens[index + 1]?.text === "(";
-    let [pasting, leftIsEmpty, space] = [false, false, false];
+    /** A `##` came before this piece. */
+    let pasting = false;
+    /** The left side of that `##` is an empty argument, so there is nothing to paste to. */
+    let leftIsEmpty = false;
+    /** White space is waiting for the next token. */
+    let space = false;
     this.scope.spend(1);
 
     for (let index = from; index < to; index++) {
@@ -235,9 +256,8 @@ export class Expander {
 function closingParenthesis(tokens: readonly Token[], opening: number): number {
   let depth = 0;
   for (let index = opening; index < tokens.length; index++) {
-    const { text } = tokens[index] as Token;
-    if (text === "(") depth++;
-    else if (text === ")" && --depth === 0) return index;
+    depth += nestingOf(tokens[index] as Token);
+    if (depth === 0) return index;
   }
   return tokens.length;
 }
@@ -246,8 +266,8 @@ function closingParenthesis(tokens: readonly Token[], opening: number): number {
 export function readToClosing(scope: Scope, next: () => Token | undefined): Token[] | undefined {
   const tokens: Token[] = [];
   for (let depth = 0, token = next(); token; token = next()) {
-    if (token.text === "(") depth++;
-    else if (token.text === ")" && depth-- === 0) return tokens;
+    depth += nestingOf(token);
+    if (depth < 0) return tokens;
     scope.spend(1);
     tokens.push(token);
   }

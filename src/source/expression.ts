@@ -46,8 +46,9 @@ function integerValue(text: string): Value {
 }
 
 function shift({ number, unsigned }: Value, left: bigint): Value {
-  const count = left > 64n ? 64n : left < -64n ? -64n : left;
-  return wrap(number << count, unsigned);
+  // Any count past the width gives the same result, and a huge one would exhaust the memory.
+  const count = Math.max(-64, Math.min(64, Number(left)));
+  return wrap(number << BigInt(count), unsigned);
 }
 
 /** `used` is false in an operand that `&&`, `||` or `?:` passes over, where a division by zero does no harm. */
@@ -147,7 +148,8 @@ class Parser {
       this.advance();
       const { number, unsigned } = this.unary(used, depth + 1);
       if (sign === "!") return truth(number === 0n);
-      return wrap(sign === "+" ? number : sign === "-" ? -number : ~number, unsigned);
+      if (sign === "~") return wrap(~number, unsigned);
+      return wrap(sign === "-" ? -number : number, unsigned);
     }
     if (sign === "(") {
       this.advance();

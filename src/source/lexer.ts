@@ -25,7 +25,17 @@ export const makeToken = (type: TokenType, text: string, space = false, painted 
 export const spell = (tokens: readonly Token[]): string =>
   tokens.map((token, index) => (token.space && index > 0 ? ` ${token.text}` : token.text)).join("");
 
-const [LF, QUOTE, APOSTROPHE, STAR, PLUS, MINUS, DOT, SLASH, BACKSLASH] = [10, 34, 39, 42, 43, 45, 46, 47, 92];
+const LF = 10;
+const QUOTE = 34;
+const APOSTROPHE = 39;
+const STAR = 42;
+const PLUS = 43;
+const MINUS = 45;
+const DOT = 46;
+const SLASH = 47;
+const BACKSLASH = 92;
+/** `(`, `)`, `,` and `;` are the commonest signs, and start no longer one. */
+const ALWAYS_ALONE = new Set([40, 41, 44, 59]);
 const LONG_PUNCTUATOR = /%:%:|\.\.\.|<<=|>>=|->\*?|##|%:|::|\+\+|--|<<|>>|&&|\|\||[-+*/%&|^<>=!]=/y;
 const RAW_OPENING = /"([^\s()\\]{0,16})\(/y;
 const LITERAL_PREFIX = /^(?:u8|[uUL])?R?$/;
@@ -64,7 +74,8 @@ export class Lexer {
     const start = this.skipBlanks(this.end);
     this.space = start > this.end;
     this.raw = false;
-    this.start = this.end = start;
+    this.start = start;
+    this.end = start;
     if (start >= text.length) return "end";
 
     const code = text.charCodeAt(start);
@@ -74,7 +85,7 @@ export class Lexer {
     if (isDigit(code) || (code === DOT && isDigit(text.charCodeAt(start + 1)))) return this.scanNumber();
     if (isNamePart(code)) return this.scanName();
     const second = text.charCodeAt(start + 1);
-    if (second > 32 && code !== 40 && code !== 41 && code !== 44 && code !== 59 && !isNamePart(second)) {
+    if (second > 32 && !ALWAYS_ALONE.has(code) && !isNamePart(second)) {
       LONG_PUNCTUATOR.lastIndex = start;
       if (LONG_PUNCTUATOR.test(text)) this.end = LONG_PUNCTUATOR.lastIndex;
     }
@@ -100,7 +111,10 @@ export class Lexer {
 
   restOfLine(): Token[] {
     const tokens: Token[] = [];
-    for (let token = this.nextInLine(); token; token = this.nextInLine()) within("expansionTokens", tokens.push(token));
+    for (let token = this.nextInLine(); token; token = this.nextInLine()) {
+      tokens.push(token);
+      within("expansionTokens", tokens.length);
+    }
     return tokens;
   }
 
@@ -118,7 +132,9 @@ export class Lexer {
     const pattern = /<[^>\n]*>|"[^"\n]*"/y;
     pattern.lastIndex = start;
     const name = pattern.exec(this.text)?.[0];
-    if (name !== undefined) [this.start, this.end] = [start, pattern.lastIndex];
+    if (name === undefined) return undefined;
+    this.start = start;
+    this.end = pattern.lastIndex;
     return name;
   }
 

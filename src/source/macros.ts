@@ -32,14 +32,16 @@ export function parseDefinition(definition: string): MacroBody {
   const body: MacroBody = { parameters: undefined, arity: 0, variadic: false, tokens };
   if (definition[0] === "(") {
     const list = tokens.splice(0, tokens.findIndex((token) => token.text === ")") + 1);
-    body.parameters = new Map();
+    const names: string[] = [];
     for (const [index, { type, text }] of list.entries()) {
-      if (type === "name") body.parameters.set(text, body.arity++);
+      if (type === "name") names.push(text);
       if (text !== "...") continue;
       body.variadic = true;
       // GNU's `args...` names the variable arguments.
-      if (list[index - 1]?.type !== "name") body.parameters.set("__VA_ARGS__", body.arity++);
+      if (list[index - 1]?.type !== "name") names.push("__VA_ARGS__");
     }
+    body.parameters = new Map(names.map((name, position) => [name, position]));
+    body.arity = names.length;
   }
   if (tokens[0]) tokens[0] = { ...tokens[0], space: false };
   return body;
@@ -64,7 +66,7 @@ export class MacroTable {
     const string = (text: string): Token => makeToken("string", quoted(text));
     const number = (value: number): Token => makeToken("number", String(value));
     const now = formatTime(where.now);
-    let counter = 0;
+    let counter = -1;
     const builtins = {
       __DATE__: () => string(now.slice(4, 11) + now.slice(20)),
       __TIME__: () => string(now.slice(11, 19)),
@@ -74,7 +76,10 @@ export class MacroTable {
       __BASE_FILE__: () => string(where.mainFile),
       __LINE__: () => number(where.line()),
       __INCLUDE_LEVEL__: () => number(where.depth()),
-      __COUNTER__: () => number(counter++),
+      __COUNTER__: () => {
+        counter++;
+        return number(counter);
+      },
     };
     for (const [name, value] of Object.entries(builtins)) this.macros.set(name, new Macro("", value));
   }
@@ -84,14 +89,22 @@ export class MacroTable {
   }
 
   set(name: string, macro: Macro | undefined): void {
-    if (!macro) return void this.macros.delete(name);
-    within("definitions", ++this.changes);
-    this.macros.set(name, macro);
+    if (macro) {
+      this.countChange();
+      this.macros.set(name, macro);
+    } else {
+      this.macros.delete(name);
+    }
+  }
+
+  private countChange(): void {
+    this.changes++;
+    within("definitions", this.changes);
   }
 
   /** `#pragma push_macro`. */
   push(name: string): void {
-    within("definitions", ++this.changes);
+    this.countChange();
     const stack = this.pushed.get(name) ?? [];
     this.pushed.set(name, stack);
     stack.push(this.get(name));

@@ -33,7 +33,8 @@ export class SearchedMacroTable extends MacroTable {
   override get(name: string): Macro | undefined {
     const from = Math.max(this.settled, this.seen.get(name) ?? 0);
     if (from < this.stretches.length) {
-      if (++this.searches > MOST_SEARCHES || !/^\w+$/.test(name)) this.settle();
+      this.searches++;
+      if (this.searches > MOST_SEARCHES || !/^\w+$/.test(name)) this.settle();
       else this.search(name, from);
     }
     return super.get(name);
@@ -75,14 +76,16 @@ const ENTER_OR_RETURN = /\n#(?:line)? \d+ ("[^\n]*") ([12])([ \d]*)/g;
 export function headerExtent(text: string, start: number, limit: number): { end: number; paths: string[] } | undefined {
   const paths: string[] = [];
   ENTER_OR_RETURN.lastIndex = start;
-  for (let depth = 1, match; (match = ENTER_OR_RETURN.exec(text)) && match.index < limit;) {
+  let depth = 1;
+  for (let match = ENTER_OR_RETURN.exec(text); match && match.index < limit; match = ENTER_OR_RETURN.exec(text)) {
     if (match[2] === "1") {
       if (!match[3]?.includes("3")) return undefined;
       paths.push(match[1] as string);
       depth++;
-    } else if (--depth === 0) {
-      return { end: match.index, paths };
+    } else {
+      depth--;
     }
+    if (depth === 0) return { end: match.index, paths };
   }
   return undefined;
 }

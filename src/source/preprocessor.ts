@@ -2,7 +2,7 @@
 import type { WritableKind } from "../records/model.js";
 import { conditionText, type Condition, type Variant } from "./branches.js";
 import { Diagnostics, excerpt, type Diagnostic, type SourcePlace } from "./diagnostics.js";
-import { Expander, readToClosing, Scope } from "./expander.js";
+import { Expander, nestingOf, readToClosing, Scope } from "./expander.js";
 import type { Headers, SourceFile } from "./headers.js";
 import { Lexer, type Token } from "./lexer.js";
 import { within } from "./limits.js";
@@ -142,8 +142,7 @@ export class Preprocessor {
         if (this.allBranches && (call.length === 0 || !fresh || this.met.size > 0)) {
           call.push(token);
           within("expansionTokens", call.length);
-          if (token.text === "(") depth++;
-          else if (token.text === ")") depth--;
+          depth += nestingOf(token);
         }
         return token;
       }),

@@ -177,7 +177,8 @@ export class Reader implements ConditionHost {
   private countRepeated(): void {
     const { top } = this;
     if (top.counted === undefined) return;
-    within("repeatedBytes", (this.repeatedBytes += top.lexer.end - top.counted));
+    this.repeatedBytes += top.lexer.end - top.counted;
+    within("repeatedBytes", this.repeatedBytes);
     top.counted = top.lexer.end;
   }
 
@@ -327,7 +328,8 @@ export class Reader implements ConditionHost {
   }
 
   private findHeader(name: string, next: boolean): Located | undefined {
-    within("includes", ++this.lookups);
+    this.lookups++;
+    within("includes", this.lookups);
     if (name.length > MOST_HEADER_NAME) throw new Malformed(`the name is over ${MOST_HEADER_NAME} characters long`);
     return this.options.headers?.find(name, this.top, next);
   }

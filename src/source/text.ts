@@ -1,6 +1,10 @@
 // The first two phases of translation: line ends become LF, and a backslash at the end of a line joins it to the
 // next. The places of the joins are kept, for line numbers and for raw strings, which undo them.
+import { lastAtMost } from "../bytes/plan.js";
 import { within } from "./limits.js";
+
+const LF = 0x0a;
+const CR = 0x0d;
 
 export interface SplicedText {
   text: string;
@@ -13,7 +17,8 @@ export function spliceLines(source: string): SplicedText {
   let removed = 0;
   // GCC and clang allow blanks between the backslash and the line end.
   const text = unixLineEnds(source).replace(/\\[ \t]*\n/g, (splice, offset: number) => {
-    within("splices", splices.push(offset - removed));
+    splices.push(offset - removed);
+    within("splices", splices.length);
     removed += splice.length;
     return "";
   });
@@ -29,22 +34,19 @@ function unixLineEnds(source: string): string {
   let length = 0;
   for (let index = 0; index < units.length; index++) {
     const unit = units[index] as number;
-    if (unit !== 0x0d) units[length++] = unit;
-    else if (units[index + 1] !== 0x0a) units[length++] = 0x0a;
+    if (unit === CR && units[index + 1] === LF) continue;
+    units[length] = unit === CR ? LF : unit;
+    length++;
   }
   return bytes.toString(encoding, 0, length * units.BYTES_PER_ELEMENT);
 }
 
 /** `text[start, end)` as it was written, with its splices. */
 export function unspliced({ text, splices }: SplicedText, start: number, end: number): string {
-  let [low, high] = [0, splices.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((splices[middle] as number) <= start) low = middle + 1;
-    else high = middle;
-  }
   let result = "";
-  for (let splice = splices[low]; splice !== undefined && splice < end; splice = splices[++low]) {
+  for (let index = lastAtMost(splices, start, (splice) => splice) + 1; index < splices.length; index++) {
+    const splice = splices[index] as number;
+    if (splice >= end) break;
     result += `${text.slice(start, splice)}\\\n`;
     start = splice;
   }
@@ -72,7 +74,8 @@ export class LineCounter {
     }
     while (this.nextSplice < splices.length && (splices[this.nextSplice] as number) <= offset) {
       this.line++;
-      this.lineStart = Math.max(this.lineStart, splices[this.nextSplice++] as number);
+      this.lineStart = Math.max(this.lineStart, splices[this.nextSplice] as number);
+      this.nextSplice++;
     }
     return Math.max(1, offset - this.lineStart + 1);
   }
