@@ -1,5 +1,8 @@
 import fc from "fast-check";
 import { expect } from "vitest";
+import { BITCODE } from "../../src/formats/bitcode/format.js";
+import { DARWIN } from "../../src/formats/macho/platform.js";
+import { recordPlatform } from "../../src/formats/table.js";
 import { inspect, ObjcommentError } from "../../src/index.js";
 import { ELF, lib, linker, MSVC, project, withLlvm } from "../audit/support.js";
 import { jsonLines, needs } from "../support/tools.js";
@@ -85,11 +88,48 @@ withLlvm("a file of two modules is read in full", () => {
   expect([report.complete, new Set(texts(report, "lib"))]).toEqual([true, new Set(["q"])]);
 });
 
-needs("rustc")("rustc's bitcode is read for ELF and MSVC targets, alone and in a library", () => {
+for (const flags of [["-flto"], ["-flto=thin", "-g"], ["-flto", "-O2", "-g", "-xc++"]]) {
+  withLlvm(`bitcode for Mach-O with ${flags.join(" ")} asks for what the native object does`, () => {
+    const p = project();
+    // Past 25 nodes the metadata gets an index, and constants take numbers among the nodes.
+    const filler = Array.from(
+      { length: 60 },
+      (_, n) => `struct s${n} { int a; } v${n}; int f${n}(void) { return v${n}.a; }`,
+    );
+    const source = `${lib("z") + lib("zé lib") + linker("-weak-lq")}${filler.join("\n")}`;
+    for (const target of ["arm64-apple-macos11", "x86_64-apple-darwin", "arm64-apple-ios15"]) {
+      const common = [`--target=${target}`, "-fms-extensions"];
+      const [native] = read(p, p.object("native.o", source, ...common));
+      const [bitcode] = read(p, p.object("lto.o", source, ...common, ...flags));
+      expect(bitcode).toMatchObject({ format: "bitcode", machine: native.machine, complete: true });
+      expect(texts(bitcode, "lib")).toEqual(texts(native, "lib"));
+      expect(texts(bitcode, "lib")).toEqual(["z", "zé lib"]);
+      expect(texts(bitcode, "other")).toEqual(["-weak-lq"]);
+      for (const { raw, offset, size } of bitcode.records.filter(({ kind }) => kind !== "compiler")) {
+        expect(p.read("lto.o").toString("utf8", offset, offset + size)).toBe(raw);
+      }
+    }
+  });
+}
+
+withLlvm("the frameworks that a module imports are read from bitcode, and follow Apple's rules", () => {
+  const p = project({
+    "module.modulemap": 'module M { header "m.h" link framework "Metal" link framework "Vendor" link "z" }',
+    "m.h": "int m(void);",
+  });
+  const flags = ["--target=arm64-apple-macos11", "-fmodules", "-fmodules-cache-path=cache", "-I.", "-flto"];
+  const [report] = read(p, p.object("a.o", '#include "m.h"\nint f(void) { return m(); }', ...flags));
+  expect(texts(report, "lib").sort()).toEqual(["Metal.framework", "Vendor.framework", "z"]);
+  const requests = report.records.filter(({ kind }) => kind === "lib");
+  expect(requests.map((record) => recordPlatform(BITCODE, record))).toEqual([DARWIN, DARWIN, DARWIN]);
+  expect(p.cli("filter", "a.o").status).toBe(0);
+});
+
+needs("rustc")("rustc's bitcode is read for ELF, MSVC and Darwin targets, alone and in a library", () => {
   // Without `core`, no other target's standard library has to be installed.
   const p = project({ "a.rs": "#![feature(no_core)]\n#![no_core]\n" });
   const version = /LLVM version: ([\d.]+)/.exec(p.run("rustc", "-vV"))[1];
-  for (const target of ["x86_64-unknown-linux-gnu", "x86_64-pc-windows-msvc"]) {
+  for (const target of ["x86_64-unknown-linux-gnu", "x86_64-pc-windows-msvc", "x86_64-apple-darwin"]) {
     p.sh(`RUSTC_BOOTSTRAP=1 rustc --target ${target} --crate-type rlib --emit obj,link -Clinker-plugin-lto a.rs`);
     for (const name of ["a.o", "liba.rlib"]) {
       const reports = read(p, name);
@@ -108,7 +148,7 @@ needs(
 )("bitcode whose requests are only in its IR is opaque", () => {
   const p = project({ "bare.ll": '!llvm.dependent-libraries = !{!0}\n!0 = !{!"z"}\n' });
   p.run("llvm-as", "bare.ll");
-  p.object("mac.o", "int a;", "--target=arm64-apple-macos", "-flto");
+  p.object("mac.o", String.raw`__asm__(".linker_option \"-lz\"");`, "--target=arm64-apple-macos", "-flto");
   p.run("llvm-cat", "-b", p.object("a.o", lib("a"), "-flto"), p.object("b.o", lib("b"), "-flto"), "-o", "joined.bc");
   for (const name of ["bare.bc", "mac.o", "joined.bc"]) expect(read(p, name)[0].fault?.cause, name).toBe("opaque");
 });

@@ -1,123 +1,231 @@
-// As much of LLVM's bitstream container as it takes to list the top-level blocks and read the simple ones.
-import { alignUp } from "../../bytes/plan.js";
+// LLVM's bitstream container. A block holds records and other blocks, and states its size, so it can be stepped over.
+// A record is a code and numbers. It is spelled out, or follows an abbreviation that gives the form of each number.
+import { checkLimit } from "../../bytes/limits.js";
 import type { Source } from "../../bytes/source.js";
+import { Bits, type Range } from "./bits.js";
 
-const END_BLOCK = 0;
-const ENTER_SUBBLOCK = 1;
-const DEFINE_ABBREV = 2;
-const UNABBREV_RECORD = 3;
-const OPERAND = { literal: 0, fixed: 1, vbr: 2, array: 3, char6: 4, blob: 5 } as const;
+/** What an entry of a block starts with. A higher number picks an abbreviation. */
+const ENTRY = { endBlock: 0, enterBlock: 1, defineAbbreviation: 2, spelledOut: 3, firstAbbreviation: 4 } as const;
+const FORM = { literal: 0, fixed: 1, vbr: 2, array: 3, char6: 4, blob: 5 } as const;
 const CHAR6 = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._";
-/** The blocks that we read hold one short record, or one blob. */
-const LONGEST_PREAMBLE = 1024;
+const TOP_LEVEL_ENTRY_WIDTH = 2;
+const SHORTEST_BLOCK_HEADER = 8;
+const LONGEST_BLOCK_HEADER = 16;
 
-class Bits {
-  position = 0;
-  private readonly bytes: Buffer;
+/** The block that holds abbreviations for other blocks, and its record that says for which. */
+export const BLOCK_INFO = 0;
+const SET_BLOCK_ID = 1;
 
-  constructor(
-    private readonly source: Source,
-    private readonly origin: number,
-    length: number,
-  ) {
-    this.bytes = source.peek(origin, Math.min(length, LONGEST_PREAMBLE));
-  }
+/** LLVM defines a few dozen, of some 20 operands at most. A literal takes no bits, so its work needs a bound. */
+const MOST_ABBREVIATIONS = 1024;
+const MOST_OPERANDS = 64;
+/** The index of a module's metadata has a number for each node, and we have no use for it. */
+const MOST_VALUES_KEPT = 1 << 20;
 
-  fixed(width: number): number {
-    if (width > 32 || this.position + width > this.bytes.length * 8) {
-      throw this.source.damaged(this.origin + (this.position >> 3), "the bitcode ends inside a field");
-    }
-    let value = 0;
-    for (let bit = 0; bit < width; bit++, this.position++) {
-      value += (((this.bytes[this.position >> 3] as number) >> (this.position & 7)) & 1) * 2 ** bit;
-    }
-    return value;
-  }
-
-  vbr(width: number): number {
-    if (width < 2) return this.fixed(width);
-    const more = 2 ** (width - 1);
-    for (let [value, scale] = [0, 1]; ; scale *= more) {
-      const chunk = this.fixed(width);
-      value += (chunk % more) * Math.min(scale, 2 ** 64);
-      if (chunk < more) return value;
-    }
-  }
-
-  /** Goes to the next 32-bit boundary, and returns its offset in the source. */
-  align(): number {
-    this.position = alignUp(this.position, 32);
-    return this.origin + this.position / 8;
-  }
-}
-
-export interface Block {
+export interface Block extends Range {
   id: number;
-  abbreviationWidth: number;
-  offset: number;
-  size: number;
-}
-
-export function* topLevelBlocks(source: Source, start: number, end: number): Generator<Block> {
-  // Archivers and wrappers leave a few bytes of padding.
-  for (let at = start; end - at >= 8 && !(end - at < 16 && source.isZero(at, end - at));) {
-    const bits = new Bits(source, at, 16);
-    if (bits.fixed(2) !== ENTER_SUBBLOCK) throw source.damaged(at, "no bitcode block starts here");
-    const [id, abbreviationWidth] = [bits.vbr(8), bits.vbr(4)];
-    const offset = bits.align() + 4;
-    const size = bits.fixed(32) * 4;
-    source.check(offset, size, "bitcode block");
-    yield { id, abbreviationWidth, offset, size };
-    at = offset + size;
-  }
+  /** The bits in the number that starts each entry. */
+  entryWidth: number;
 }
 
 export interface BitRecord {
-  /** The record's code, then its operands. */
+  code: number;
   values: number[];
-  blob?: { offset: number; size: number };
+  /** It has more values than were kept. */
+  isCut: boolean;
+  blob?: Range;
 }
 
-/** The first record of a block that has no blocks inside it. */
-export function firstRecord(source: Source, block: Block): BitRecord {
-  const bits = new Bits(source, block.offset, block.size);
-  const abbreviations: [number, number][][] = [];
-  const unreadable = (): Error =>
-    source.damaged(block.offset, `bitcode block ${block.id} has no record that we can read`);
-  const list = <T>(length: number, item: () => T): T[] => {
-    if (length > LONGEST_PREAMBLE) throw unreadable();
-    return Array.from({ length }, item);
-  };
-  const scalar = ([kind, value]: [number, number]): number => {
-    if (kind === OPERAND.literal) return value;
-    if (kind === OPERAND.char6) return CHAR6.charCodeAt(bits.fixed(6));
-    if (kind !== OPERAND.fixed && kind !== OPERAND.vbr) throw unreadable();
-    return kind === OPERAND.fixed ? bits.fixed(value) : bits.vbr(value);
-  };
-  const operand = (): [number, number] => {
-    if (bits.fixed(1) === 1) return [OPERAND.literal, bits.vbr(8)];
-    const kind = bits.fixed(3);
-    return [kind, kind === OPERAND.fixed || kind === OPERAND.vbr ? bits.vbr(5) : 0];
-  };
+/** `value` is a literal's, or the width of a fixed or vbr field. */
+interface Operand {
+  form: number;
+  value: number;
+}
 
-  let id = bits.fixed(block.abbreviationWidth);
-  for (; id === DEFINE_ABBREV; id = bits.fixed(block.abbreviationWidth)) abbreviations.push(list(bits.vbr(5), operand));
-  if (id === UNABBREV_RECORD) return { values: [bits.vbr(6), ...list(bits.vbr(6), () => bits.vbr(6))] };
-  const abbreviation = id === END_BLOCK || id === ENTER_SUBBLOCK ? undefined : abbreviations[id - 4];
-  if (!abbreviation) throw unreadable();
+type Abbreviation = Operand[];
+/** By the id of the blocks that start with them. */
+export type SharedAbbreviations = Map<number, Abbreviation[]>;
 
-  const values: number[] = [];
-  for (const [index, each] of abbreviation.entries()) {
-    const element = abbreviation[index + 1];
-    if (each[0] === OPERAND.array && element) {
-      return { values: [...values, ...list(bits.vbr(6), () => scalar(element))] };
+export function isBlock(entry: Block | BitRecord): entry is Block {
+  return "entryWidth" in entry;
+}
+
+function blockHeader(bits: Bits): Block {
+  const id = bits.vbr(8);
+  const entryWidth = bits.vbr(4);
+  bits.align();
+  const size = bits.fixed(32) * 4;
+  return { id, entryWidth, offset: bits.offset, size };
+}
+
+/** Archivers and wrappers leave a few bytes after the last block. */
+function isPadding(source: Source, offset: number, size: number): boolean {
+  return size < SHORTEST_BLOCK_HEADER || (size < LONGEST_BLOCK_HEADER && source.isZero(offset, size));
+}
+
+export function* topLevelBlocks(source: Source, stream: Range): Generator<Block> {
+  const end = stream.offset + stream.size;
+  let offset = stream.offset;
+  while (!isPadding(source, offset, end - offset)) {
+    const bits = new Bits(source, { offset, size: Math.min(LONGEST_BLOCK_HEADER, end - offset) });
+    if (bits.fixed(TOP_LEVEL_ENTRY_WIDTH) !== ENTRY.enterBlock) {
+      throw source.damaged(offset, "no bitcode block starts here");
     }
-    if (each[0] === OPERAND.blob) {
-      const blob = { size: bits.vbr(6), offset: bits.align() };
-      if (blob.offset + blob.size > block.offset + block.size) throw unreadable();
-      return { values, blob };
-    }
-    values.push(scalar(each));
+    const block = blockHeader(bits);
+    source.check(block.offset, block.size, "bitcode block");
+    yield block;
+    offset = block.offset + block.size;
   }
-  return { values };
+}
+
+/** Reads the entries of one block in order. */
+export class BlockReader {
+  private readonly bits: Bits;
+  private readonly abbreviations: Abbreviation[];
+  /** Where a definition goes: to this block's own list, or in a BLOCK_INFO to that of the block last named. */
+  private definitions: Abbreviation[];
+  private definitionCount = 0;
+
+  /** Reading a BLOCK_INFO adds to `shared`. */
+  constructor(
+    private readonly source: Source,
+    private readonly block: Block,
+    private readonly shared: SharedAbbreviations = new Map(),
+  ) {
+    this.bits = new Bits(source, block);
+    this.abbreviations = [...(shared.get(block.id) ?? [])];
+    this.definitions = this.abbreviations;
+  }
+
+  /** The records, and the blocks inside, which are stepped over. */
+  *entries(): Generator<Block | BitRecord> {
+    const { bits } = this;
+    for (;;) {
+      const entry = bits.fixed(this.block.entryWidth);
+      if (entry === ENTRY.endBlock) return;
+      if (entry === ENTRY.defineAbbreviation) {
+        this.define();
+      } else if (entry === ENTRY.enterBlock) {
+        const inner = blockHeader(bits);
+        bits.skip(inner.size);
+        yield inner;
+      } else {
+        const record = entry === ENTRY.spelledOut ? this.spelledOutRecord() : this.abbreviatedRecord(entry);
+        if (this.block.id === BLOCK_INFO && record.code === SET_BLOCK_ID) this.defineFor(record.values[0] ?? 0);
+        yield record;
+      }
+    }
+  }
+
+  *records(): Generator<BitRecord> {
+    for (const entry of this.entries()) {
+      if (!isBlock(entry)) yield entry;
+    }
+  }
+
+  /** For a BLOCK_INFO, which is read only for what it defines. */
+  readToEnd(): void {
+    const entries = this.entries();
+    while (!entries.next().done) continue;
+  }
+
+  firstRecord(): BitRecord {
+    const [record] = this.records();
+    if (!record) throw this.damaged("has no record");
+    return record;
+  }
+
+  private damaged(fault: string): Error {
+    return this.source.damaged(this.bits.offset, `bitcode block ${this.block.id} ${fault}`);
+  }
+
+  private checkLimit(what: string, value: number, limit: number): void {
+    checkLimit(what, value, limit, this.source.base + this.bits.offset);
+  }
+
+  private defineFor(blockId: number): void {
+    this.definitions = this.shared.get(blockId) ?? [];
+    this.shared.set(blockId, this.definitions);
+    this.checkLimit("kinds of bitcode block", this.shared.size, MOST_ABBREVIATIONS);
+  }
+
+  private define(): void {
+    const count = this.bits.vbr(5);
+    this.definitionCount++;
+    const total = Math.max(this.definitionCount, this.definitions.length + 1);
+    this.checkLimit("bitcode abbreviations", total, MOST_ABBREVIATIONS);
+    this.checkLimit("operands of a bitcode abbreviation", count, MOST_OPERANDS);
+    this.definitions.push(Array.from({ length: count }, () => this.operand()));
+  }
+
+  private operand(): Operand {
+    const { bits } = this;
+    const isLiteral = bits.fixed(1) === 1;
+    if (isLiteral) return { form: FORM.literal, value: bits.vbr(8) };
+    const form = bits.fixed(3);
+    const hasWidth = form === FORM.fixed || form === FORM.vbr;
+    return { form, value: hasWidth ? bits.vbr(5) : 0 };
+  }
+
+  private scalar({ form, value }: Operand): number {
+    switch (form) {
+      case FORM.literal:
+        return value;
+      case FORM.fixed:
+        return this.bits.fixed(value);
+      case FORM.vbr:
+        return this.bits.vbr(value);
+      case FORM.char6:
+        return CHAR6.charCodeAt(this.bits.fixed(6));
+      default:
+        throw this.damaged("has an abbreviation that is not valid");
+    }
+  }
+
+  /** Adds a length and that many values to `record`. */
+  private readArray(record: BitRecord, element: Operand | undefined): void {
+    const takesBits = element?.form === FORM.char6 || (element?.form !== FORM.literal && element?.value !== 0);
+    if (!element || !takesBits) throw this.damaged("has an array of nothing");
+    const length = this.bits.vbr(6);
+    for (let index = 0; index < length; index++) {
+      const value = this.scalar(element);
+      if (index < MOST_VALUES_KEPT) record.values.push(value);
+    }
+    record.isCut = length > MOST_VALUES_KEPT;
+  }
+
+  private readBlob(): Range {
+    const size = this.bits.vbr(6);
+    this.bits.align();
+    const blob = this.bits.skip(size);
+    this.bits.align();
+    return blob;
+  }
+
+  private spelledOutRecord(): BitRecord {
+    const record: BitRecord = { code: this.bits.vbr(6), values: [], isCut: false };
+    this.readArray(record, { form: FORM.vbr, value: 6 });
+    return record;
+  }
+
+  private abbreviatedRecord(entry: number): BitRecord {
+    const [codeOperand, ...operands] = this.abbreviations[entry - ENTRY.firstAbbreviation] ?? [];
+    if (!codeOperand) throw this.damaged("uses an abbreviation that it has not defined");
+    const record: BitRecord = { code: this.scalar(codeOperand), values: [], isCut: false };
+    for (const [index, operand] of operands.entries()) {
+      if (operand.form === FORM.array) {
+        // The operand after an array is the form of its elements, and the last.
+        this.readArray(record, operands[index + 1]);
+        break;
+      }
+      if (operand.form === FORM.blob) record.blob = this.readBlob();
+      else record.values.push(this.scalar(operand));
+    }
+    return record;
+  }
+}
+
+/** The values of a record that holds text, a character each. */
+export function recordText({ values }: BitRecord): string {
+  return Buffer.from(values).toString("latin1");
 }

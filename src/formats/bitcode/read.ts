@@ -1,107 +1,86 @@
-// LLVM keeps what a linker needs from a bitcode file in a symbol table block (llvm/Object/IRSymtab.h): a header
-// of 32-bit words, whose strings are offset and size pairs into the string table block that follows it.
+// A bitcode file is a row of blocks: for each module an identification and the module itself, and then a symbol table
+// and a string table for them all. For Apple's systems, a wrapper goes around it.
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
+import type { Source } from "../../bytes/source.js";
 import type { Collector } from "../../records/collector.js";
-import { readDirectives } from "../directives.js";
-import { firstRecord, topLevelBlocks, type Block } from "./bitstream.js";
+import type { Range } from "./bits.js";
+import { BlockReader, recordText, topLevelBlocks, type Block } from "./bitstream.js";
+import { readDarwinOptions } from "./darwin-options.js";
+import { SymbolTable } from "./symbol-table.js";
+import { isDarwin, machineOf } from "./targets.js";
 
 export const BITCODE_MAGIC = 0xdec04342;
 export const WRAPPER_MAGIC = 0x0b17c0de;
+const MAGIC_SIZE = 4;
+const WRAPPER_SIZE = 16;
 const BLOCK = { module: 8, identification: 13, strings: 23, symbols: 25 } as const;
-/** Word indices in the symbol table's header. */
-const HEADER = { version: 0, moduleCount: 4, triple: 11, linkerOptions: 15, libraries: 17, words: 19 } as const;
-/** Version 1 has no dependent libraries. */
-const VERSIONS = [2, 3, 4];
-const CONTAINER = "bitcode symbol table";
+const LONGEST_PRODUCER = 1024;
 
-export function readBitcode(found: Collector): void {
-  const { source } = found;
-  found.type = "object";
-  let [start, end] = [0, source.size];
-  if (source.read(0, 4, "magic").readUInt32LE(0) === WRAPPER_MAGIC) {
-    const wrapper = source.read(0, 16, "bitcode wrapper");
-    start = wrapper.readUInt32LE(8);
-    end = start + wrapper.readUInt32LE(12);
-    source.check(start, end - start, "wrapped bitcode");
-    if (source.read(start, 4, "magic").readUInt32LE(0) !== BITCODE_MAGIC) {
-      throw source.damaged(start, "the bitcode wrapper holds no bitcode");
-    }
-  }
+interface Blocks {
+  modules: Block[];
+  symbols?: Block;
+  /** The first after `symbols`. */
+  strings?: Block;
+}
 
-  let [modules, blocks] = [0, 0];
-  let symbols: Block | undefined;
-  let strings: Block | undefined;
-  for (const block of topLevelBlocks(source, start + 4, end)) {
-    checkLimit("bitcode blocks", ++blocks, LIMITS.bitcodeBlocks, source.base + block.offset);
-    if (block.id === BLOCK.module) modules++;
-    else if (block.id === BLOCK.symbols) symbols ??= block;
-    else if (block.id === BLOCK.strings && symbols) strings ??= block;
-    else if (block.id === BLOCK.identification && modules === 0) readProducer(found, block);
+/** The bitcode with its magic, without any wrapper. */
+function unwrapped(source: Source): Range {
+  const magicAt = (offset: number): number => source.view(offset, MAGIC_SIZE, "magic").u32(0);
+  if (magicAt(0) !== WRAPPER_MAGIC) return { offset: 0, size: source.size };
+  const wrapper = source.view(0, WRAPPER_SIZE, "bitcode wrapper");
+  const bitcode = { offset: wrapper.u32(8), size: wrapper.u32(12) };
+  source.check(bitcode.offset, bitcode.size, "wrapped bitcode");
+  if (magicAt(bitcode.offset) !== BITCODE_MAGIC) {
+    throw source.damaged(bitcode.offset, "the bitcode wrapper holds no bitcode");
   }
-  if (modules === 0) throw source.damaged(start, "the bitcode has no module");
-  if (!symbols) return found.opaque("LLVM bitcode with no symbol table: its linker options are only in its IR");
-  if (!strings) throw source.damaged(symbols.offset, "the bitcode symbol table has no string table");
-  readSymbolTable(found, symbols, strings, modules);
+  return bitcode;
 }
 
 function readProducer(found: Collector, block: Block): void {
-  const producer = Buffer.from(firstRecord(found.source, block).values.slice(1)).toString("latin1");
+  const producer = recordText(new BlockReader(found.source, block).firstRecord());
+  checkLimit("bytes in the bitcode's producer", producer.length, LONGEST_PRODUCER, found.source.base + block.offset);
+  // Its characters are packed into bits, so the record has no bytes.
   const details = { binary: true, text: producer.replace(/^LLVM(?=\d)/, "LLVM ") };
   found.add("compiler", "bitcode identification", block.offset, Buffer.alloc(0), details);
 }
 
-function readSymbolTable(found: Collector, symbolBlock: Block, stringBlock: Block, modules: number): void {
+/** Lists the blocks that hold requests, and reads the producer on the way, so that damage further on cannot lose it. */
+function readBlocks(found: Collector, bitcode: Range): Blocks {
   const { source } = found;
-  const symbols = firstRecord(source, symbolBlock).blob;
-  const strings = firstRecord(source, stringBlock).blob;
-  if (!symbols || !strings || symbols.size < HEADER.words * 4) {
-    return found.opaque("the bitcode symbol table has a form that is not known", symbolBlock.offset);
+  const stream = { offset: bitcode.offset + MAGIC_SIZE, size: bitcode.size - MAGIC_SIZE };
+  const blocks: Blocks = { modules: [] };
+  let count = 0;
+  for (const block of topLevelBlocks(source, stream)) {
+    count++;
+    checkLimit("bitcode blocks", count, LIMITS.bitcodeBlocks, source.base + block.offset);
+    if (block.id === BLOCK.module) blocks.modules.push(block);
+    else if (block.id === BLOCK.symbols) blocks.symbols ??= block;
+    else if (block.id === BLOCK.strings && blocks.symbols) blocks.strings ??= block;
+    else if (block.id === BLOCK.identification && blocks.modules.length === 0) readProducer(found, block);
   }
-  const header = source.read(symbols.offset, HEADER.words * 4, CONTAINER);
-  const word = (index: number): number => header.readUInt32LE(index * 4);
-  if (!VERSIONS.includes(word(HEADER.version))) {
-    return found.opaque(
-      `the bitcode symbol table has version ${word(HEADER.version)}, which is not known`,
-      symbols.offset,
-    );
-  }
-  if (word(HEADER.moduleCount) !== modules) {
-    found.opaque("the bitcode symbol table does not cover every module of the file", symbols.offset);
-  }
-  const range = (table: { offset: number; size: number }, start: number, size: number): [number, number] => {
-    if (start + size > table.size) throw source.damaged(symbols.offset, `the ${CONTAINER} points outside its block`);
-    return [table.offset + start, size];
-  };
-
-  const triple = found.read(...range(strings, word(HEADER.triple), word(HEADER.triple + 1)), "target triple");
-  const target = triple.toString("latin1", 0, 200);
-  found.machine = machineOf(target.split("-", 1)[0] ?? "");
-  if (/-apple-|-macho$/.test(target) && !target.endsWith("-elf")) {
-    found.opaque("LLVM bitcode for Mach-O: its libraries and linker options are only in its IR", symbols.offset);
-  }
-  readDirectives(found, CONTAINER, ...range(strings, word(HEADER.linkerOptions), word(HEADER.linkerOptions + 1)));
-  const libraries = found.read(...range(symbols, word(HEADER.libraries), word(HEADER.libraries + 1) * 8), "libraries");
-  for (let at = 0; at < libraries.length; at += 8) {
-    const [offset, size] = range(strings, libraries.readUInt32LE(at), libraries.readUInt32LE(at + 4));
-    found.add("lib", CONTAINER, offset, found.read(offset, size, "library name"));
-  }
+  return blocks;
 }
 
-/** The architectures of target triples that the COFF and ELF readers name differently. */
-const MACHINES: [RegExp, string][] = [
-  [/^i\d86$/, "x86"],
-  [/^(amd64|x86_64h)$/, "x86_64"],
-  [/^(arm64e?|aarch64_be)$/, "aarch64"],
-  [/^(arm|thumb)(?!64)/, "arm"],
-  [/^mips(isa)?64/, "mips64"],
-  [/^mips/, "mips"],
-  [/^(powerpc|ppc)64/, "powerpc64"],
-  [/^(powerpc|ppc)/, "powerpc"],
-  [/^sparcv9$/, "sparc64"],
-  [/^bpf/, "bpf"],
-  [/^amdgcn$/, "amdgpu"],
-];
+export function readBitcode(found: Collector): void {
+  const { source } = found;
+  found.type = "object";
+  const bitcode = unwrapped(source);
+  const { modules, symbols, strings } = readBlocks(found, bitcode);
+  if (modules.length === 0) throw source.damaged(bitcode.offset, "the bitcode has no module");
+  if (!symbols) {
+    found.opaque("LLVM bitcode with no symbol table: its linker options are only in its IR");
+    return;
+  }
+  if (!strings) throw source.damaged(symbols.offset, "the bitcode symbol table has no string table");
 
-function machineOf(architecture: string): string | null {
-  return MACHINES.find(([pattern]) => pattern.test(architecture))?.[1] ?? (architecture || null);
+  const table = SymbolTable.open(found, symbols, strings);
+  if (!table) return;
+  if (table.header.moduleCount !== modules.length) {
+    found.opaque("the bitcode symbol table does not cover every module of the file", table.symbols.offset);
+  }
+  const triple = table.triple();
+  found.machine = machineOf(triple);
+  table.readRequests();
+  if (!isDarwin(triple)) return;
+  for (const module of modules) readDarwinOptions(found, module);
 }
