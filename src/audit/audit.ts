@@ -1,121 +1,112 @@
-import { delimiter, resolve } from "node:path";
 import { usage } from "../bytes/errors.js";
-import { BYTES_PATH } from "../files/open.js";
+import { BYTES_PATH, pathOf } from "../files/open.js";
 import type { Input } from "../records/model.js";
-import { excerpt, Findings } from "./findings.js";
-import { Inventory, type Entry, type Request } from "./inventory.js";
-import type { AuditedFile, AuditReport, Severity } from "./model.js";
-import { libraryKey } from "./names.js";
+import { traceChains } from "./chains.js";
+import type { Entry, LibraryRequest } from "./entry.js";
+import { Findings } from "./findings.js";
+import { listInput, type Listed } from "./inputs.js";
+import { Inventory } from "./inventory.js";
+import type { AuditedFile, AuditReport, Dependency, Severity } from "./model.js";
 import { checkPolicy, type Policy } from "./policy.js";
-import { Resolver } from "./resolve.js";
-import { listInput } from "./inputs.js";
-import { isSystemLibrary } from "./system-libraries.js";
+import { checkRequest } from "./rules/denied-library.js";
+import { checkAnyRead } from "./rules/incomplete.js";
+import { reportUnresolved } from "./rules/unresolved-library.js";
+import { absolutePath } from "./search/input-index.js";
+import type { Library } from "./search/libraries.js";
+import { Resolver } from "./search/resolver.js";
 
 export interface AuditOptions {
-  /** Folders to search for libraries, after the inputs and the current folder. */
+  /** Folders to search for libraries, after a file's own search path, the inputs and the current folder. */
   libraryPaths?: readonly string[] | undefined;
   /** More folders, in the form of the `LIB` environment variable, which is the default. */
   lib?: string | undefined;
+  /** The top folder of the system that the files run on. Its libraries are named, but neither read nor judged. */
+  sysroot?: string | undefined;
+  /** False leaves packages closed. */
+  packages?: boolean | undefined;
   /** The inputs form one link, so a conflict between two of them is an error. */
   together?: boolean | undefined;
   /** As `readPolicy` returns it, or written in place. */
   policy?: Policy | undefined;
-  /** False leaves out SHA-256, which is the only reason to read every byte. */
+  /** False leaves out SHA-256 and, unless the policy asks about them, the libraries that are known by their text. */
   hash?: boolean | undefined;
   /** Called before each input is read, with how many came before it. */
   onProgress?: ((path: string, done: number) => void) | undefined;
 }
 
-/** A chain lists no more files than this: its first, and the nearest ones. */
-const LONGEST_CHAIN = 32;
-
 /**
- * Takes the inventory of files, folders and bytes, follows the libraries that they name, and applies the rules.
- * A file that cannot be read is a finding. Only a path that does not exist, or a wrong policy, throws.
+ * Takes the inventory of files, folders, packages and bytes, follows the libraries that they name, and applies the
+ * rules. A file that cannot be read is a finding. Only a path that does not exist, or a wrong policy, throws.
  */
 export function audit(inputs: readonly Input[], options: AuditOptions = {}): AuditReport {
   if (!Array.isArray(inputs)) throw usage("the inputs must be a list");
-  const { libraryPaths = [], lib = process.env.LIB ?? "", together = false, hash = true } = options;
+  const { libraryPaths = [], lib = process.env.LIB ?? "", sysroot, together = false, hash = true } = options;
   const policy = checkPolicy(options.policy ?? {});
   const findings = new Findings(policy);
   const inventory = new Inventory(findings, policy, { hash, together });
-  const resolver = new Resolver(inventory, libraryPaths, libFolders(lib));
+  const resolver = new Resolver(inventory, { libraryPaths, lib, sysroot });
 
-  const seen = new Set<string>();
-  let [skipped, inMemory] = [0, 0];
-  for (const list of inputs.map(listInput)) {
-    for (const listed of list) {
-      if (listed.path === BYTES_PATH && ++inMemory > 1) listed.path = `<bytes ${inMemory}>`;
-      // Only inputs can overlap: one walk never gives a path twice.
-      if (inputs.length > 1 && seen.size === seen.add(resolve(listed.path)).size) continue;
-      options.onProgress?.(listed.path, inventory.entries.length + skipped);
-      const entry = inventory.addInput(listed);
-      if (!entry) skipped++;
-      if (!listed.special) resolver.offer(listed, entry);
-    }
+  for (const listed of listInputs(inputs)) {
+    options.onProgress?.(listed.path, inventory.entries.length + inventory.skipped);
+    resolver.offer(listed, inventory.addInput(listed));
   }
-
-  const uses = new Map<AuditedFile, AuditedFile[]>();
-  // The list grows as libraries are found.
-  for (const entry of inventory.entries) {
-    const found = entry.requests.flatMap((request) => follow(entry, request, resolver, findings) ?? []);
-    uses.set(entry.file, found);
-  }
+  resolver.resolveAll();
+  const uses = new Map(inventory.entries.map((entry) => [entry.file, settle(entry, resolver, policy, findings)]));
   traceChains(uses);
   inventory.finish();
 
   const files = [...uses.keys()];
+  if (options.policy) checkAnyRead(files, pathOf(inputs[0] ?? "."), findings);
   const result = findings.result();
   const tally = (severity: Severity): number => result.findings.filter((each) => each.severity === severity).length;
   const counts = { errors: tally("error"), warnings: tally("warning"), notes: tally("note") };
-  const summary = { files: files.length, skipped, ...counts, waived: result.waived.length };
+  const summary = { files: files.length, skipped: inventory.skipped, ...counts, waived: result.waived.length };
   return { schema: 1, summary, files, ...result };
 }
 
-/** Linkers split LIB at semicolons on every system. A Unix user may well have written colons. */
-function libFolders(lib: string): string[] {
-  const pieces = lib.split(";").flatMap((piece) => [piece, ...piece.split(delimiter)]);
-  return [...new Set(pieces.map((piece) => piece.trim().replace(/^"(.*)"$/, "$1")))].filter(Boolean);
-}
-
-function follow({ file }: Entry, request: Request, resolver: Resolver, findings: Findings): AuditedFile | undefined {
-  const { dependency, platform, machine } = request;
-  const { name, kind, member, offset, count } = dependency;
-  const found = resolver.find(request, file.path)?.file;
-  dependency.path = found?.path ?? null;
-  dependency.status = found ? "found" : isSystemLibrary(name, platform) ? "system" : "missing";
-  // An import library stands in for its DLL, so a link does not need that.
-  if (dependency.status !== "missing" || (kind === "import" && file.type !== "executable" && file.type !== "shared")) {
-    return found === file ? undefined : found;
-  }
-  const target = machine === null ? "" : ` for ${machine}`;
-  findings.add({
-    rule: "unresolved-library",
-    at: { path: file.path, member, offset },
-    message: `${kind === "lib" ? "asks for" : "imports"} ${excerpt(name)}, which was not found${target}`,
-    advice: "What it pulls in was not audited. Add it to the inputs, or give its folder with -L.",
-    fold: `${kind}\0${platform}\0${machine}\0${libraryKey(name, platform)}`,
-    count,
-  });
-  return undefined;
-}
-
-/** Breadth first from the files that nothing uses, and then from the first input of each loop that is left. */
-function traceChains(uses: Map<AuditedFile, AuditedFile[]>): void {
-  const reached = new Set<AuditedFile>();
-  const spread = (queue: AuditedFile[]): void => {
-    for (const file of queue) reached.add(file);
-    for (const user of queue) {
-      for (const file of uses.get(user) ?? []) {
-        if (reached.has(file)) continue;
-        reached.add(file);
-        file.chain = [...user.chain, user.path];
-        if (file.chain.length > LONGEST_CHAIN) file.chain.splice(1, 1);
-        queue.push(file);
+/** Each file of the inputs, once. */
+function* listInputs(inputs: readonly Input[]): Generator<Listed> {
+  // All are listed first, so that a path that does not exist is refused before any work is done.
+  const lists = inputs.map((input) => listInput(input));
+  const seen = new Set<string>();
+  let inMemory = 0;
+  for (const list of lists) {
+    for (const listed of list) {
+      if (listed.path === BYTES_PATH) {
+        inMemory++;
+        if (inMemory > 1) listed.path = `<bytes ${inMemory}>`;
       }
+      // Only inputs can overlap: one walk never gives a path twice.
+      if (inputs.length > 1) {
+        const path = absolutePath(listed);
+        if (seen.has(path)) continue;
+        seen.add(path);
+      }
+      yield listed;
     }
-  };
-  const used = new Set([...uses.values()].flat());
-  spread([...uses.keys()].filter((file) => !used.has(file)));
-  for (const file of uses.keys()) if (!reached.has(file)) spread([file]);
+  }
+}
+
+function dependencyOf(request: LibraryRequest, library: Library | undefined): Dependency {
+  const { name, kind, delay, member, offset, count } = request;
+  const status = library?.status ?? (request.isOwn ? "system" : "missing");
+  const dependency: Dependency = { name, kind, delay, status, path: library?.path ?? null, member, offset, count };
+  if (request.optional) dependency.optional = true;
+  return dependency;
+}
+
+/** Writes down what became of each of a file's requests, and returns the other files that it uses. */
+function settle(entry: Entry, resolver: Resolver, policy: Policy, findings: Findings): AuditedFile[] {
+  const { file } = entry;
+  const used: AuditedFile[] = [];
+  for (const request of entry.requests.values()) {
+    const { member, offset, script } = request;
+    const library = resolver.libraryFor(request);
+    const dependency = dependencyOf(request, library);
+    file.dependencies.push(dependency);
+    if (script) checkRequest(request, { path: file.path, member, offset }, policy, findings);
+    if (dependency.status === "missing") reportUnresolved(entry, request, resolver.hasSysroot(entry), findings);
+    if (library?.status === "found" && library.entry !== entry) used.push(library.entry.file);
+  }
+  return used;
 }

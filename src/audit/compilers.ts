@@ -1,16 +1,30 @@
-// Reads the tool and version out of a `compiler` record.
+// Reads the tool and version out of a `compiler` record, and compares that with a policy's minimum.
 
-/** How each tool that a policy can name writes its version, once remarks in brackets are gone. */
+interface ToolSigns {
+  /** How the tool writes its version, once remarks in brackets are gone. The version is the first group. */
+  pattern: RegExp;
+  /** Its minor version is a decimal fraction, so 5.02 comes before 5.1. */
+  isDecimal?: true;
+}
+
+/** The tools that a policy can name. */
 const TOOLS = {
-  gcc: /^GCC: +(\d[\d.]*)/,
+  gcc: { pattern: /^GCC: +(\d[\d.]*)/ },
   // Before clang, because rustc's bitcode is signed `LLVM 22.1.2-rust-1.95.0-stable`.
-  rustc: /(?:\brustc version |^LLVM [\d.]+-rust-)(\d[\d.]*)/,
-  clang: /(?:\bclang version |^LLVM ?)(\d[\d.]*)/,
-  msvc: /^Microsoft (?:C|C\+\+|C Compiler Version) (\d[\d.]*)/,
-  nasm: /^The Netwide Assembler (\d[\d.]*)/,
-  lld: /\bLLD (\d[\d.]*)/,
-  mold: /^mold (\d[\d.]*)/,
-} as const;
+  rustc: { pattern: /(?:\brustc (?:version )?|^LLVM [\d.]+-rust-)(\d[\d.]*)/ },
+  clang: { pattern: /(?:\bclang (?:version )?|^LLVM ?)(\d[\d.]*)/ },
+  msvc: { pattern: /^Microsoft +(?:C|C\+\+|C Compiler Version|Optimizing Compiler) (\d[\d.]*)/ },
+  nasm: { pattern: /^The Netwide Assembler (\d[\d.]*)/ },
+  lld: { pattern: /\bLLD (\d[\d.]*)/ },
+  mold: { pattern: /^mold (\d[\d.]*)/ },
+  go: { pattern: /^(?:devel |Go cmd\/compile )?go(\d[\d.]*)/ },
+  borland: { pattern: /\b(?:Borland|Turbo) C(?:\+\+)? +(\d[\d.]*)/, isDecimal: true },
+  tasm: { pattern: /^Turbo Assembler +Version (\d[\d.]*)/, isDecimal: true },
+  delphi: { pattern: /^Delphi Pascal V(\d[\d.]*)/, isDecimal: true },
+  // One compiler under three names, whose version numbers run on.
+  digitalmars: { pattern: /^(?:Zortech|Symantec|Digital Mars) C(?:\/C)?(?:\+\+)? *(\d[\d.]*)/, isDecimal: true },
+  watcom: { pattern: /^(?:Open )?Watcom\b.*?\b(\d+\.\d+)/i, isDecimal: true },
+} satisfies Record<string, ToolSigns>;
 
 export type Tool = keyof typeof TOOLS;
 export const TOOL_NAMES = Object.keys(TOOLS) as Tool[];
@@ -18,15 +32,45 @@ export const TOOL_NAMES = Object.keys(TOOLS) as Tool[];
 /** A part is null where the record does not give it, as in `19.x build 30133`. */
 type Version = (number | null)[];
 
-const numbers = (version: string): number[] => version.split(".").filter(Boolean).map(Number);
+export interface Compiler {
+  tool: Tool;
+  version: Version;
+}
 
-export function identifyCompiler(text: string): { tool: Tool; version: Version } | undefined {
-  const plain = text.slice(0, 400).replace(/\([^()]*\)/g, "");
+/** A version is near the start of its record, and a pattern is spared the rest of a long one. */
+const SEARCHED_LENGTH = 400;
+
+/** Microsoft's 16-bit compilers sign an object with this and no version. The last of them was 8.00. */
+const MICROSOFT_16_BIT = "MS C";
+const LAST_16_BIT_MAJOR = 8;
+
+function numbers(version: string, tool?: Tool): number[] {
+  const parts = version.split(".").filter(Boolean);
+  const isDecimal = tool !== undefined && "isDecimal" in TOOLS[tool];
+  return parts.map((part, index) => Number(isDecimal && index === 1 ? part.padEnd(2, "0") : part));
+}
+
+/** The text without what stands in brackets, where a vendor puts its own version and the source that it built from. */
+export function withoutRemarks(text: string): string {
+  return text.replace(/\([^()]*\)/g, "");
+}
+
+function versionOf(tool: Tool, digits: string, text: string): Version {
+  const version = numbers(digits, tool);
+  const build = /\.x build (\d+)/.exec(text)?.[1];
+  if (build !== undefined) return [...version, null, Number(build)];
+  // `go1.20` is 1.20.0, and `go1.21rc2` comes before 1.21.0.
+  if (tool === "go" && version.length === 2) return [...version, /\d(rc|beta)\d/.test(text) ? -1 : 0];
+  return version;
+}
+
+export function identifyCompiler(record: string): Compiler | undefined {
+  if (record === MICROSOFT_16_BIT) return { tool: "msvc", version: [] };
+  // In CodeView, rustc names itself in a remark: `clang LLVM (rustc version 1.63.0)`.
+  const text = withoutRemarks(record.slice(0, SEARCHED_LENGTH).replace("(rustc version", "rustc version"));
   for (const tool of TOOL_NAMES) {
-    const digits = TOOLS[tool].exec(plain)?.[1];
-    if (digits === undefined) continue;
-    const build = /\.x build (\d+)/.exec(plain)?.[1];
-    return { tool, version: build === undefined ? numbers(digits) : [...numbers(digits), null, Number(build)] };
+    const digits = TOOLS[tool].pattern.exec(text)?.[1];
+    if (digits !== undefined) return { tool, version: versionOf(tool, digits, text) };
   }
   return undefined;
 }
@@ -40,23 +84,27 @@ const FIRST_BUILDS = [
   [40, 33808], [41, 34120], [42, 34433], [43, 34808],
 ] as const;
 
+/** Microsoft's build numbers rise through a major version, so one can stand in for the minor. */
 function isBeforeMinor(build: number, minor: number): boolean | undefined {
   const first = FIRST_BUILDS.find(([each]) => each >= minor)?.[1];
   if (first !== undefined) return build < first;
-  return FIRST_BUILDS.some(([, each]) => build < each) || undefined;
+  // The minor is later than the table, so only a build from before the table's last release is surely older.
+  return FIRST_BUILDS.some(([, each]) => build < each) ? true : undefined;
 }
 
-/** Undefined if the record leaves out the part that would decide. */
-export function isOlder(version: Version, minimum: string): boolean | undefined {
-  const wanted = numbers(minimum);
+/** Undefined if the record leaves out the part that would decide. `tool` says how to read `minimum`. */
+export function isOlder(version: Version, minimum: string, tool?: Tool): boolean | undefined {
+  const wanted = numbers(minimum, tool);
+  if (version.length === 0 && (wanted[0] ?? 0) > LAST_16_BIT_MAJOR) return true;
   for (const [index, least] of wanted.entries()) {
     const part = version[index];
-    if (part === undefined || part === null) {
-      // Microsoft's build numbers rise through a major version, so one can stand in for the minor.
-      if (least === 0 || (part === null && index < wanted.length - 1)) continue;
-      return part === null ? isBeforeMinor(version[index + 1] ?? 0, least) : undefined;
+    if (typeof part === "number") {
+      if (part !== least) return part < least;
+    } else if (least > 0) {
+      if (part === undefined) return undefined;
+      // Where the minimum has a build too, the two builds decide.
+      if (index === wanted.length - 1) return isBeforeMinor(version[index + 1] ?? 0, least);
     }
-    if (part !== least) return part < least;
   }
   return false;
 }

@@ -29,35 +29,44 @@ export class Findings {
   constructor(private readonly policy: Policy) {}
 
   add(occurrence: Occurrence): void {
-    const { rule, at, message, advice, related, count = 1 } = occurrence;
-    const severity = this.policy.severities?.[rule] ?? occurrence.severity ?? RULES[rule].severity;
-    if (severity === "off") return;
+    const severity =
+      this.policy.severities?.[occurrence.rule] ?? occurrence.severity ?? RULES[occurrence.rule].severity;
+    if (severity !== "off") this.addWithSeverity(occurrence, severity);
+  }
+
+  /** Passes over the policy's `severities`. A waiver still applies. */
+  addWithSeverity(occurrence: Occurrence, severity: Severity): void {
+    const { rule, at, advice, related, count = 1 } = occurrence;
     const waivers = this.policy.waivers ?? [];
-    const index = waivers.findIndex((waiver) => covers(waiver, occurrence));
-    const sort = `${rule}\0${severity}\0${index}`;
+    const waiverIndex = waivers.findIndex((waiver) => covers(waiver, occurrence));
+    const sort = `${rule}\0${severity}\0${waiverIndex}`;
+    let { message } = occurrence;
     let key = `${sort}\0${occurrence.fold ?? `${at.path}\0${message}`}`;
-    let suffix = "";
-    if (!this.folded.has(key)) {
-      const inFile = `${at.path}\0${sort}`;
-      const before = this.sorts.get(inFile) ?? 0;
-      this.sorts.set(inFile, before + 1);
-      if (before >= MOST_OF_A_SORT) {
-        [key, suffix] = [`\0${inFile}`, "; the file's further findings of this rule are counted here"];
-      }
+    if (!this.folded.has(key) && this.countInFile(at.path, sort) > MOST_OF_A_SORT) {
+      key = `\0${at.path}\0${sort}`;
+      message += "; the file's further findings of this rule are counted here";
     }
     const earlier = this.folded.get(key);
     if (earlier) {
       earlier.count += count;
       return;
     }
-    const finding: Finding = { rule, severity, ...at, message: message + suffix, advice, count };
+    const finding: Finding = { rule, severity, ...at, message, advice, count };
     if (related) finding.related = related;
-    const waiver = waivers[index];
+    const waiver = waivers[waiverIndex];
     if (waiver) {
       finding.waiver = waiver.reason;
-      this.usedWaivers.add(index);
+      this.usedWaivers.add(waiverIndex);
     }
     this.folded.set(key, finding);
+  }
+
+  /** Counts one more finding of this sort in the file, and returns the total. */
+  private countInFile(path: string, sort: string): number {
+    const key = `${path}\0${sort}`;
+    const total = (this.sorts.get(key) ?? 0) + 1;
+    this.sorts.set(key, total);
+    return total;
   }
 
   result(): { findings: Finding[]; waived: Finding[]; unusedWaivers: number[] } {
@@ -77,6 +86,11 @@ function covers(waiver: Waiver, { rule, at, related, message }: Occurrence): boo
   const names = (place?: Evidence): boolean =>
     place !== undefined && matchesPath(waiver.path, place.path) && matchesPath(waiver.member, place.member);
   return (names(at) || names(related)) && (waiver.match === undefined || matches(`*${waiver.match}*`, message));
+}
+
+/** The evidence for a finding about a file as a whole. */
+export function wholeFile(path: string): Evidence {
+  return { path, member: null, offset: null };
 }
 
 /** Text from a binary, short enough for a message. */

@@ -1,3 +1,4 @@
+import type { Component } from "../components/model.js";
 import type { FileType, Format } from "../records/model.js";
 
 /** An `error` fails the audit. */
@@ -52,9 +53,11 @@ export interface Dependency {
   kind: "lib" | "import";
   /** Whether the import is only ever delay-loaded. */
   delay: boolean;
-  /** `system`: not found, but part of the platform. */
+  /** Set if the file runs without it: it is only a weak import, or named in a dlopen note. */
+  optional?: true;
+  /** `system`: part of the platform, or found in the sysroot. It is then not among the report's files. */
   status: "found" | "system" | "missing";
-  /** The `path` of the file that was found. */
+  /** If `found`, the `path` of one of the report's files. If `system`, where the sysroot has it, or null. */
   path: string | null;
   /** The member and offset of the first record that names it. */
   member: string | null;
@@ -66,6 +69,8 @@ export interface Dependency {
 /** One file of the inventory. Each list holds distinct values, over all members, in file order. */
 export interface AuditedFile {
   path: string;
+  /** Of a file inside a package: the path of the outermost package. */
+  package?: string;
   /** Null if hashing is off, or the file could not be read. */
   sha256: string | null;
   format: Format;
@@ -82,6 +87,8 @@ export interface AuditedFile {
   linkerOptions: string[];
   /** From VERSIONINFO, `.note.package` and `@(#)` records. */
   versions: { name: string | null; version: string | null; container: string }[];
+  /** The libraries that are built into it, as far as they are known. The list is never complete. */
+  components?: Component[];
 }
 
 /** The result of an audit. This is what `audit --format json` prints. */

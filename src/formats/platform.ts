@@ -37,6 +37,10 @@ export interface SystemFiles {
 export interface Loader {
   /** Whether the system answers for this name itself, whatever files there are. */
   isBuiltIn(name: string): boolean;
+  /** The name under which a library that is loaded already answers this import. Undefined if none does. */
+  loadedName(name: string): string | undefined;
+  /** Whether the folder of a file of this type, when it is reached through a link, is that of the link's target. */
+  looksPastLinkTo(type: FileType): boolean;
   /** The places that the files themselves name, in order. `chain` is the importer, what loaded it, and so on. */
   places<T extends Image>(name: string, chain: readonly T[]): Iterable<Place<T>>;
   /** The folders that are searched after those places. */

@@ -176,10 +176,10 @@ withLlvm("incomplete is an error for damage and a warning for what is opaque", (
   const header = Buffer.from("0000ffff010064860000000038feb30ca5d9ab4dac9bd6b6222653c200000000", "hex");
   header.writeUInt32LE(object.length, 28);
   p.write("gl.obj", Buffer.concat([header, object]));
-  p.object("mac.obj", "int a;", "--target=arm64-apple-macos");
+  p.object("aix.obj", "int a;", "--target=powerpc64-ibm-aix", "-fintegrated-as");
   p.run("llvm-ar", "rcS", "two.lib", "whole.obj", "cut.obj", "gl.obj");
   expect(p.audit("cut.obj")).toMatchObject({ found: ["error incomplete"], status: 1 });
-  for (const name of ["gl.obj", "mac.obj"])
+  for (const name of ["gl.obj", "aix.obj"])
     expect(p.audit(name)).toMatchObject({ found: ["warning incomplete"], status: 0 });
   expect(p.audit("two.lib").findings).toMatchObject([
     { severity: "error", member: "cut.obj" },

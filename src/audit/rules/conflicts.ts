@@ -1,22 +1,13 @@
 // Settings on which every object of a link must agree: the C runtime, and each /FAILIFMISMATCH key.
 import { placeName } from "../../bytes/errors.js";
-import { upperAscii } from "../../directives/grammar.js";
-import type { CommentRecord, FileReport } from "../../records/model.js";
+import { optionName } from "../../directives/grammar.js";
+import type { Platform } from "../../formats/platform.js";
+import type { CommentRecord } from "../../records/model.js";
 import { excerpt, type Findings } from "../findings.js";
 import type { Evidence } from "../model.js";
-import { recordPlatform, stem } from "../names.js";
+import { remember } from "../remember.js";
 
-/** The Universal CRT is left out: linking its DLL beside a static runtime is a supported mix. */
-const RUNTIMES: [RegExp, string][] = [
-  [/^(libcmt|libcpmt1?|libvcruntime)$/, "static release"],
-  [/^(libcmtd|libcpmtd[01]?|libvcruntimed)$/, "static debug"],
-  [/^(msvcrt|msvcprt|vcruntime)$/, "DLL release"],
-  [/^(msvcrtd|msvcprtd|vcruntimed)$/, "DLL debug"],
-  [/^(libc|libcp)$/, "single-threaded release"],
-  [/^(libcd|libcpd)$/, "single-threaded debug"],
-];
-
-const MISMATCH = "/FAILIFMISMATCH:";
+const MISMATCH = "FAILIFMISMATCH";
 
 /** The records of one file that choose one value. */
 interface Choice {
@@ -37,60 +28,66 @@ interface Setting {
 export class Conflicts {
   private readonly settings = new Map<string, Setting>();
 
-  /** Takes a record of an object or library. Programs are never linked with anything, and stay out. */
-  see(report: FileReport, record: CommentRecord, at: Evidence): void {
-    const { kind, text } = record;
-    if (report.format === "omf" || report.format === "elf") return;
-    if (kind === "lib" && recordPlatform(report.format, record) === "windows" && !/\.a$/i.test(text)) {
-      const name = stem(text).toLowerCase();
-      const value = RUNTIMES.find(([pattern]) => pattern.test(name))?.[1];
-      if (value) this.choose(report.machine, null, { value, label: `${excerpt(text)} (${value})`, at, count: 1 });
-    } else if (kind === "linker" && upperAscii(text.slice(1, MISMATCH.length)) === MISMATCH.slice(1)) {
-      const equals = text.indexOf("=");
-      if (equals < 0) return;
-      const [key, value] = [text.slice(MISMATCH.length, equals), text.slice(equals + 1)];
-      this.choose(report.machine, key, { value, label: `'${excerpt(value)}'`, at, count: 1 });
+  /** Takes a record that a Microsoft-style linker reads as an option. */
+  see({ kind, text }: CommentRecord, platform: Platform | undefined, machine: string | null, at: Evidence): void {
+    if (kind === "lib") {
+      const value = platform?.runtimeOf?.(text);
+      if (value) this.choose(machine, null, { value, label: `${excerpt(text)} (${value})`, at, count: 1 });
+      return;
     }
+    const equals = text.indexOf("=");
+    if (optionName(text) !== MISMATCH || equals < 0) return;
+    const key = text.slice(`/${MISMATCH}:`.length, equals);
+    const value = text.slice(equals + 1);
+    this.choose(machine, key, { value, label: `'${excerpt(value)}'`, at, count: 1 });
   }
 
   private choose(machine: string | null, key: string | null, choice: Choice): void {
     const id = key === null ? `${machine}` : `${machine}\0${key}`;
-    const setting = this.settings.get(id) ?? { machine, key, files: new Map<string, Map<string, Choice>>() };
-    const choices = setting.files.get(choice.at.path) ?? new Map<string, Choice>();
+    const setting = remember(this.settings, id, () => ({ machine, key, files: new Map() }));
+    const choices = remember(setting.files, choice.at.path, () => new Map());
     const earlier = choices.get(choice.value);
     if (earlier) earlier.count++;
     else choices.set(choice.value, choice);
-    setting.files.set(choice.at.path, choices);
-    this.settings.set(id, setting);
   }
 
   /** Blames the minority: first the members of each file, then the files. */
   report(findings: Findings, together: boolean): void {
     for (const [id, setting] of this.settings) {
-      const totals = new Map<string, Choice>();
-      for (const choices of setting.files.values()) {
-        const usual = commonest(choices);
-        for (const choice of choices.values()) {
-          const total = totals.get(choice.value) ?? { ...choice, count: 0 };
-          totals.set(choice.value, total);
-          total.count++;
-          if (choice === usual) continue;
-          findings.add({ ...describe(setting, choice, usual), advice: REBUILD, count: choice.count });
-        }
-      }
-      const usual = commonest(totals);
-      for (const choices of setting.files.values()) {
-        if (choices.has(usual.value)) continue;
-        const choice = commonest(choices);
-        findings.add({
-          ...describe(setting, choice, usual),
-          severity: together ? "error" : "warning",
-          advice: together ? REBUILD : CHOOSE,
-          // In one link, each file has to be mended, so each is named.
-          fold: `${id}\0${choice.value}\0${together ? choice.at.path : ""}`,
-        });
-      }
+      reportWithinFiles(setting, findings);
+      reportBetweenFiles(id, setting, together, findings);
     }
+  }
+}
+
+function reportWithinFiles(setting: Setting, findings: Findings): void {
+  for (const choices of setting.files.values()) {
+    const usual = commonest(choices);
+    for (const choice of choices.values()) {
+      if (choice !== usual) findings.add({ ...describe(setting, choice, usual), advice: REBUILD, count: choice.count });
+    }
+  }
+}
+
+function reportBetweenFiles(id: string, setting: Setting, together: boolean, findings: Findings): void {
+  const filesByValue = new Map<string, Choice>();
+  for (const choices of setting.files.values()) {
+    for (const choice of choices.values()) {
+      const total = remember(filesByValue, choice.value, () => ({ ...choice, count: 0 }));
+      total.count++;
+    }
+  }
+  const usual = commonest(filesByValue);
+  for (const choices of setting.files.values()) {
+    if (choices.has(usual.value)) continue;
+    const choice = commonest(choices);
+    findings.add({
+      ...describe(setting, choice, usual),
+      severity: together ? "error" : "warning",
+      advice: together ? REBUILD : CHOOSE,
+      // In one link, each file has to be mended, so each is named.
+      fold: `${id}\0${choice.value}\0${together ? choice.at.path : ""}`,
+    });
   }
 }
 

@@ -1,52 +1,14 @@
-// The rules that one report, or one record, is enough to decide.
-import type { ObjcommentError } from "../../bytes/errors.js";
+// The rules that one record is enough to decide.
 import { judgeOption } from "../../directives/filter.js";
 import { hidesAnother, type LinkerOption } from "../../directives/grammar.js";
 import { tokenize } from "../../directives/tokenizer.js";
-import type { CommentRecord, Fault, FileReport, Format } from "../../records/model.js";
-import { ownProblems, severityOf } from "../../records/problems.js";
+import type { CommentRecord } from "../../records/model.js";
 import { excerpt, type Findings } from "../findings.js";
 import type { Evidence } from "../model.js";
-import { unsafePath } from "../names.js";
-import { findBuildPath } from "./build-path.js";
+import { unsafePath } from "../unsafe-path.js";
 
-const INCOMPLETE_ADVICE: Record<Fault["cause"], string> = {
-  damaged: "Get a sound copy. Until then, what this file asks of the linker is not known.",
-  opaque: "Ask for a build that can be read (without /GL, for one), or check the linker's verbose output.",
-  limit: "Split the file, or check it with another tool: the rest of it was not audited.",
-  io: "Make it readable and audit again: it was not audited.",
-  "unknown-format": "Check that this is the file you meant: it was not audited.",
-};
-
-export function checkComplete(path: string, report: FileReport, findings: Findings): void {
-  if (report.complete) return;
-  const { member, fault } = report;
-  const problems = ownProblems(report);
-  if (problems.length === 0) return;
-  const cause = fault?.cause ?? "damaged";
-  findings.add({
-    rule: "incomplete",
-    severity: severityOf(cause),
-    at: { path, member, offset: fault?.offset ?? null },
-    message: problems.join("; "),
-    advice: INCOMPLETE_ADVICE[cause],
-    fold: `${path}\0${cause === "opaque" ? problems[0] : cause}`,
-  });
-}
-
-/** For a file that gave no report. `mild` says that it may never have been meant as a binary. */
-export function reportUnread(path: string, error: ObjcommentError, mild: boolean, findings: Findings): void {
-  findings.add({
-    rule: "incomplete",
-    severity: mild ? "warning" : "error",
-    at: { path, member: null, offset: error.offset ?? null },
-    message: error.code === "io" ? `cannot be read: ${error.reason}` : error.reason,
-    advice: INCOMPLETE_ADVICE[error.code === "io" ? "io" : "unknown-format"],
-  });
-}
-
-/** For a record of any file. */
-export function checkRecord(record: CommentRecord, at: Evidence, findings: Findings): void {
+/** For the records by which a reader says that something is amiss in a sound file. */
+export function checkAnomaly(record: CommentRecord, at: Evidence, findings: Findings): void {
   if (record.type === "duplicate-drectve") {
     findings.add({
       rule: "duplicate-drectve",
@@ -62,15 +24,6 @@ export function checkRecord(record: CommentRecord, at: Evidence, findings: Findi
       advice: "Do not trust the tools that it lists. Compare the file with the vendor's, and check its signature.",
     });
   }
-  const folder = findBuildPath(record.text);
-  if (folder === undefined) return;
-  findings.add({
-    rule: "build-path",
-    at,
-    message: `a record of kind ${record.kind} holds the path ${excerpt(folder)}`,
-    advice: "Build with relative paths (-ffile-prefix-map, /pathmap), or take the record out with objcomment remove.",
-    fold: `${at.path}\0${record.kind}\0${folder.split(/[\\/]+/, 3).join("/")}`,
-  });
 }
 
 export function checkLibraryPath({ text }: CommentRecord, at: Evidence, findings: Findings): void {
@@ -84,15 +37,17 @@ export function checkLibraryPath({ text }: CommentRecord, at: Evidence, findings
   });
 }
 
-/** For a `lib` or `linker` record. Returns the option if it is a sound use of one of the six. */
+/**
+ * For a `lib` or `linker` record. `commandLine` says that the file spells it as a Microsoft-style option.
+ * Returns the option if it is a sound use of one of the six.
+ */
 export function checkDirective(
-  format: Format,
   { kind, text, raw }: CommentRecord,
+  commandLine: boolean,
   allow: string[] | undefined,
   at: Evidence,
   findings: Findings,
 ): LinkerOption | undefined {
-  const commandLine = format === "coff" || (format === "bitcode" && (kind === "linker" || raw !== text));
   if (kind === "lib" && !commandLine) return undefined;
   const option = kind === "lib" ? `/DEFAULTLIB:${text}` : text;
   const [token] = commandLine && raw.includes('"') ? tokenize(raw) : [];

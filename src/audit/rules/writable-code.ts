@@ -1,11 +1,12 @@
 // /SECTION changes what a section permits, and /MERGE puts one section under the permissions of another.
-import { ObjcommentError } from "../../bytes/errors.js";
+import { unlessDamaged } from "../../bytes/errors.js";
 import type { LinkerOption, SectionOption } from "../../directives/grammar.js";
-import { isContainer } from "../../formats/descriptor.js";
+import { isContainer, type SectionAccess } from "../../formats/descriptor.js";
 import { detectFormat } from "../../formats/table.js";
 import { excerpt, type Findings } from "../findings.js";
 import type { Evidence, Severity } from "../model.js";
 import type { Opened } from "../inputs.js";
+import { remember } from "../remember.js";
 
 /** The linker drops what follows a `$`, which only orders the pieces of a section. */
 const outputName = (name: string): string => name.split("$", 1)[0] as string;
@@ -16,6 +17,11 @@ class Layout {
   readonly writable = new Set([".data", ".bss", ".tls"]);
   readonly sections: [SectionOption, Evidence][] = [];
   readonly merges: [from: string, to: string, at: Evidence][] = [];
+
+  addSection({ name, code, writable }: SectionAccess): void {
+    if (code) this.code.add(outputName(name));
+    if (writable) this.writable.add(outputName(name));
+  }
 
   report(findings: Findings): void {
     const add = (at: Evidence, message: string, severity?: Severity): void => {
@@ -34,7 +40,8 @@ class Layout {
       else if (holdsCode.has(section)) add(at, `${option} makes a section that holds code writable`);
     }
     for (const [from, to, at] of this.merges) {
-      const [option, last] = [excerpt(`/MERGE:${from}=${to}`), destination(to)];
+      const option = excerpt(`/MERGE:${from}=${to}`);
+      const last = destination(to);
       if (this.code.has(from) && (granted.get(last) ?? this.writable.has(last))) {
         add(at, `${option} moves code into the writable section ${excerpt(last)}`);
       } else if (this.writable.has(from) && holdsCode.has(last)) {
@@ -50,13 +57,23 @@ function followMerges(merges: Map<string, string>): (section: string) => string 
   return (section) => {
     const passed = new Set<string>();
     let name = section;
-    for (; !ends.has(name) && merges.has(name) && !passed.has(name); name = merges.get(name) as string) {
+    while (merges.has(name) && !ends.has(name) && !passed.has(name)) {
       passed.add(name);
+      name = merges.get(name) as string;
     }
     const end = ends.get(name) ?? name;
     for (const each of passed) ends.set(each, end);
     return end;
   };
+}
+
+function* sectionsOf({ source, format }: Opened): Generator<SectionAccess> {
+  const objects = isContainer(format) ? format.members(source) : [{ source }];
+  for (const object of objects) {
+    if (!object.source) continue;
+    const objectFormat = detectFormat(object.source);
+    if (!isContainer(objectFormat)) yield* objectFormat.sectionAccess?.(object.source) ?? [];
+  }
 }
 
 export class SectionLayouts {
@@ -69,33 +86,22 @@ export class SectionLayouts {
   see(option: LinkerOption, machine: string | null, at: Evidence): void {
     if (option.name !== "SECTION" && option.name !== "MERGE") return;
     const key = `${machine}\0${this.together ? "" : at.path}`;
-    const layout = this.layouts.get(key) ?? new Layout();
-    this.layouts.set(key, layout);
+    const layout = remember(this.layouts, key, () => new Layout());
     this.touched.add(layout);
     if (option.name === "SECTION") layout.sections.push([option, at]);
     else layout.merges.push([option.from, option.to, at]);
   }
 
   /** Code may be in a section of any name, so a file that has one of the options is read for its section flags. */
-  endFile({ source, format }: Opened): void {
-    const layouts = [...this.touched];
-    this.touched.clear();
-    if (layouts.length === 0) return;
-    try {
-      for (const { source: part } of isContainer(format) ? format.members(source) : [{ source }]) {
-        const inner = part && detectFormat(part);
-        if (!part || !inner || isContainer(inner)) continue;
-        for (const { name, code, writable } of inner.sectionAccess?.(part) ?? []) {
-          for (const layout of layouts) {
-            if (code) layout.code.add(outputName(name));
-            if (writable) layout.writable.add(outputName(name));
-          }
-        }
+  endFile(file: Opened): void {
+    if (this.touched.size === 0) return;
+    // Damage is a finding already.
+    unlessDamaged(() => {
+      for (const section of sectionsOf(file)) {
+        for (const layout of this.touched) layout.addSection(section);
       }
-    } catch (error) {
-      // The damage is a finding already.
-      if (!(error instanceof ObjcommentError)) throw error;
-    }
+    });
+    this.touched.clear();
   }
 
   report(findings: Findings): void {

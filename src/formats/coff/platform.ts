@@ -57,6 +57,8 @@ function places<T extends Image>(name: string, chain: readonly T[]): Place<T>[] 
 
 const LOADER: Loader = {
   isBuiltIn: (name) => name === baseName(name) && isApiSet(name.toLowerCase()),
+  loadedName: (name) => withExtension(name, "import").toLowerCase(),
+  looksPastLinkTo: () => false,
   places,
   // A 64-bit Windows keeps its 32-bit DLLs in SysWOW64. Those for another machine are passed over.
   systemFolders: () => ["/Windows/System32", "/Windows/SysWOW64", "/Windows/System32/drivers", "/Windows"],

@@ -99,6 +99,9 @@ function systemFolders(system: SystemFiles): string[] {
 
 export const LD_SO: Loader = {
   isBuiltIn: (name) => /^linux-(vdso|gate)\w*\.so\.1$/.test(name),
+  loadedName: (name) => (ORIGIN.test(name) ? undefined : name),
+  // The kernel tells the loader a program's real path. A library keeps the path by which it was found.
+  looksPastLinkTo: (type) => type === "executable",
   places,
   systemFolders,
   isInstalled: (path) => /^(\/usr(\/local|\/pkg)?)?\/(s?bin|games|lib(32|64|x32|exec)?)\//.test(path),

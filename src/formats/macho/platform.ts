@@ -69,6 +69,8 @@ function* places<T extends Image>(name: string, chain: readonly T[]): Generator<
 
 const DYLD: Loader = {
   isBuiltIn: isInSystemFolder,
+  loadedName: (name) => (name.startsWith("@loader_path/") ? undefined : name),
+  looksPastLinkTo: () => true,
   places,
   systemFolders: () => ["/usr/local/lib", "/usr/lib", "/Library/Frameworks", "/System/Library/Frameworks"],
   isInstalled: (path) => /^\/(s?bin|System|usr(\/local)?\/(s?bin|lib|libexec))\//.test(path),
@@ -86,7 +88,5 @@ export const DARWIN: Platform = {
   spellings,
   fileNames,
   ownLibraries: () => isOwnLibrary,
-  // One x86_64h slice serves any x86_64 program, and the system's arm64e libraries serve arm64 ones.
-  mixesMachines: (user, library) => library === `${user}h` || (user === "aarch64" && library === "arm64e"),
   loader: DYLD,
 };
