@@ -181,16 +181,12 @@ export const SIGNATURES: readonly Signature[] = [
   },
   {
     name: "expat",
+    // Its error messages are no marks: Python's binding has a copy of them.
     groups: [
-      any(
-        2,
-        "EXPAT_ENTROPY_DEBUG",
-        "xml=http://www.w3.org/XML/1998/namespace",
-        "unexpected parser state - please send a bug report",
-        "requested feature requires XML_DTD support in Expat",
-      ),
+      any(1, "EXPAT_ENTROPY_DEBUG", "EXPAT_ACCOUNTING_DEBUG"),
+      any(1, "xml=http://www.w3.org/XML/1998/namespace"),
     ],
-    banners: [{ starts: "expat_2.", pattern: /^expat_(2\.\d+\.\d+)$/ }],
+    banners: [{ starts: "expat_2.", pattern: /^expat_(2\.\d+\.\d+)$/, internal: true }],
   },
   {
     name: "libxml2",

@@ -11,8 +11,11 @@ import { difference, replacedBy } from "./difference.js";
 import { checkResult, readWhole } from "./read-back.js";
 import type { Edit, EditRequest } from "./request.js";
 
+/** An addition as the file will hold it, where the format has only one place for text. */
 function asPlaced(writer: Writer, addition: Addition): Addition {
-  return writer.loadsEveryText && !isOption(addition) ? { ...addition, loaded: true } : addition;
+  if (isOption(addition)) return addition;
+  if (writer.loadsEveryText) return { ...addition, loaded: true };
+  return writer.loadsNoText ? { ...addition, loaded: false } : addition;
 }
 
 /** The additions that have a meaning in the file. The others are skipped if the request says so, and else refused. */
@@ -20,7 +23,7 @@ function supportedAdditions(writer: Writer, request: EditRequest): Addition[] {
   const supported: Addition[] = [];
   for (const addition of request.additions) {
     const reason = isOption(addition) ? writer.unsupported(addition) : undefined;
-    if (reason === undefined || !addition.given) supported.push(asPlaced(writer, addition));
+    if (reason === undefined || !addition.given) supported.push(addition);
     else if (request.skip) request.skip(addition.given, reason);
     else throw refused(`cannot add ${addition.kind} '${addition.text}': ${reason}`);
   }
@@ -79,7 +82,8 @@ export function editFile(source: Source, format: FileFormat, request: EditReques
     for (const advice of writer.advice?.(addition, records) ?? []) request.note(advice);
   }
 
-  const { removed, added } = difference(format.platform, records, unwanted, wanted);
+  const placed = wanted.map((addition) => asPlaced(writer, addition));
+  const { removed, added } = difference(format.platform, records, unwanted, placed);
   const app = request.app && !holdsVersion(records, request.app) ? request.app : undefined;
   if (removed.length === 0 && added.length === 0 && !app) return undefined;
 

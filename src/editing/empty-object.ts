@@ -26,7 +26,7 @@ export function emptyObjectFor(triple: string): Buffer {
     const bytes = isContainer(format) ? undefined : format.emptyObjectFor?.(target);
     if (bytes) return bytes;
   }
-  const examples = "x86_64-linux-gnu, aarch64-linux-gnu, x86_64-pc-windows-msvc, arm64-apple-macos or omf";
+  const examples = "x86_64-linux-gnu, aarch64-linux-gnu, x86_64-pc-windows-msvc, arm64-apple-macos, wasm32 or omf";
   throw usage(`'${triple}' is no target that we know; give one like ${examples}, or use --like with an object`);
 }
 

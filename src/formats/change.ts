@@ -57,6 +57,8 @@ export interface Writer {
   keeps?(record: CommentRecord): boolean;
   /** The format has no place for text that is not loaded, so every text is, whether or not that was asked for. */
   loadsEveryText?: boolean;
+  /** The format has no place for text that is loaded, so none is, even where that was asked for. */
+  loadsNoText?: boolean;
   /** Whether it can hold an application's version. */
   holdsVersion: boolean;
   /** How it spells that version, if not as a package note. */

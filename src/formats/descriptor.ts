@@ -18,6 +18,8 @@ interface Identity {
   matches(source: Source, head: View): boolean;
   /** Whose rules apply to the libraries that it names. Left out if the format serves several platforms, or none. */
   platform?: Platform;
+  /** For a format that serves several platforms: the one whose library this record names. */
+  platformOf?(record: CommentRecord): Platform;
 }
 
 /** A target triple, such as `x86_64-linux-gnu`. */
@@ -39,8 +41,6 @@ export interface SectionAccess {
 export interface ObjectFormat extends Identity {
   /** Gives the records and problems of `found.source` to `found`. */
   read(found: Collector): void;
-  /** For a format that serves several platforms: the one whose library this record names. */
-  platformOf?(record: CommentRecord): Platform;
   /** Whether the record's `raw` is an option of a Microsoft-style linker, quoted as on a command line. */
   isDirective?(record: CommentRecord): boolean;
   /** Whether an `other` record only structures the file, so that the listing for a person may fold it away. */

@@ -1,7 +1,7 @@
 // Every format that we know. A file's extension says nothing: a .lib may be OMF or text, an .obj may be a 3D model.
 import type { Source } from "../bytes/source.js";
 import type { CommentRecord, Format } from "../records/model.js";
-import { ARCHIVE } from "./archive/format.js";
+import { ARCHIVE_FORMATS } from "./archive/format.js";
 import { BITCODE } from "./bitcode/format.js";
 import { COFF } from "./coff/format.js";
 import { isContainer, type FileFormat } from "./descriptor.js";
@@ -16,7 +16,7 @@ import { WASM } from "./wasm/format.js";
 /** The first that matches wins, so formats with a magic number come before those that are known by their shape. */
 export const FORMATS: readonly FileFormat[] = [
   ELF,
-  ARCHIVE,
+  ...ARCHIVE_FORMATS,
   BITCODE,
   WASM,
   ...MACH_O_FORMATS,
@@ -45,7 +45,7 @@ export function formatNamed(name: Format): FileFormat {
 
 /** Whose rules apply to the library that a record names. */
 export function recordPlatform(format: FileFormat, record: CommentRecord): Platform | undefined {
-  return format.platform ?? (isContainer(format) ? undefined : format.platformOf?.(record));
+  return format.platform ?? format.platformOf?.(record);
 }
 
 /** Whether the record's `raw` is an option of a Microsoft-style linker. */
