@@ -1,10 +1,18 @@
 import type { Source } from "../../bytes/source.js";
+import type { View } from "../../bytes/view.js";
 import type { ContainerFormat } from "../descriptor.js";
+import { UNIX } from "../elf/platform.js";
 import type { Member } from "../member.js";
 import { ARCHIVE_MAGIC, archiveEntries, THIN_MAGIC } from "./layout.js";
 import { LIBDEP } from "./libdep.js";
 import { checkOffsets, offsetTable, type OffsetTable } from "./symbol-index.js";
 import { writeArchive } from "./write.js";
+
+/** A Debian package is an `ar` file too, but no library. */
+function isLibrary(_source: Source, head: View): boolean {
+  if (head.spells(0, THIN_MAGIC)) return true;
+  return head.spells(0, ARCHIVE_MAGIC) && !head.spells(ARCHIVE_MAGIC.length, "debian-binary");
+}
 
 function* archiveMembers(source: Source): Generator<Member> {
   const tables: OffsetTable[] = [];
@@ -24,7 +32,9 @@ function* archiveMembers(source: Source): Generator<Member> {
 export const ARCHIVE: ContainerFormat = {
   name: "archive",
   label: "ar",
-  matches: (_source, head) => head.spells(0, ARCHIVE_MAGIC) || head.spells(0, THIN_MAGIC),
+  matches: isLibrary,
+  // The only records that an archive has of its own are the -l words of `__.LIBDEP`.
+  platformOf: () => UNIX,
   holds: "members",
   members: archiveMembers,
   write: writeArchive,
