@@ -115,6 +115,11 @@ export class FileListing {
     else if (!isPackage(this.file)) print("  no records\n");
   }
 
+  /** A file with members that is neither a library nor a package is one file for several machines. */
+  private get memberNoun(): string {
+    return this.file.type === "library" || isPackage(this.file) ? "member" : "slice";
+  }
+
   private tally(record: CommentRecord, member: string | null): void {
     const lines = this.lines.get(record.kind) as Map<string, Line>;
     const text = describe(record);
@@ -130,7 +135,7 @@ export class FileListing {
     const { format, type, machine, members, complete } = this.file;
     const facts = [isPackage(this.file) ? "package" : `${formatNamed(format).label} ${TYPE_NAMES[type]}`];
     if (machine !== null) facts.push(printable(machine));
-    if (members !== undefined) facts.push(count(members, "member"));
+    if (members !== undefined) facts.push(count(members, this.memberNoun));
     if (members !== undefined && this.options.member !== undefined) {
       facts.push(`only ${printable(this.options.member)} listed`);
     }
@@ -145,8 +150,8 @@ export class FileListing {
     // The library's own report is the first.
     const listed = this.options.member === undefined ? members : this.reports - 1;
     const areFew = line.count < listed && (line.count <= MOST_NAMED || line.count * FEW_AMONG <= listed);
-    if (!areFew || line.members.length === 0) return count(line.count, "member");
+    if (!areFew || line.members.length === 0) return count(line.count, this.memberNoun);
     const unnamed = line.count - line.members.length;
-    return `${count(line.count, "member")}: ${line.members.join(", ")}${unnamed > 0 ? ` and ${unnamed} more` : ""}`;
+    return `${count(line.count, this.memberNoun)}: ${line.members.join(", ")}${unnamed > 0 ? ` and ${unnamed} more` : ""}`;
   }
 }

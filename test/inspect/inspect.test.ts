@@ -123,12 +123,11 @@ test("a /GL object is incomplete, with the reason", () => {
 needs("clang")("a known format that is not read is named, and incomplete even in a tree", () => {
   const space = workspace({ "a.c": "int n = 1;" });
   mkdirSync(space.path("t"));
-  for (const target of ["arm64-apple-macos", "powerpc-ibm-aix", "wasm32"])
-    space.run("clang", `--target=${target}`, "-fintegrated-as", "-c", "a.c", "-o", `t/${target}`);
+  space.run("clang", "--target=powerpc-ibm-aix", "-fintegrated-as", "-c", "a.c", "-o", "t/aix");
+  space.write("t/component", Buffer.from("0061736d0d000100", "hex"));
   const { status, stdout } = space.cli("t", "--json");
   expect([status, ...jsonLines(stdout).map(({ format, complete }) => `${format} ${complete}`)]).toEqual([
     2,
-    "mach-o false",
     "xcoff false",
     "wasm false",
   ]);

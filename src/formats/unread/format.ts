@@ -4,7 +4,7 @@ import type { Collector } from "../../records/collector.js";
 import type { ObjectFormat } from "../descriptor.js";
 import { isDosHeader } from "../pe/layout.js";
 
-const NOT_A_BINARY = "not a COFF, PE, ELF or OMF file, nor a library of them";
+const NOT_A_BINARY = "not a COFF, PE, ELF, Mach-O, OMF or WebAssembly file, nor a library of them";
 const XCOFF_MAGICS = ["<bigaf>\n", "<aiaff>\n", "\x01\xdf\0", "\x01\xf7\0"];
 
 export const XCOFF: ObjectFormat = {
