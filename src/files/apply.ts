@@ -52,14 +52,16 @@ export function applyRequest(
   const { member, output, removeSignature, keepAppended } = options;
   const path = pathOf(input);
   if (output === "") throw usage("the output path is empty");
+  // A file may be planned more than once, and its members say the same things, so each note is kept by its text.
   const notes = new Map<string, Note>();
   const skipped = new Map<NewRecord, string>();
   const note = (each: Note): void => {
     notes.set(each.text, each);
   };
-  const skip = options.skipUnsupported
-    ? (record: NewRecord, reason: string): void => void skipped.set(record, reason)
-    : undefined;
+  const noteSkipped = (record: NewRecord, reason: string): void => {
+    skipped.set(record, reason);
+  };
+  const skip = options.skipUnsupported ? noteSkipped : undefined;
   const request: EditRequest = { ...asked, path, removeSignature, keepAppended, note, skip };
 
   const plan = (source: Source): Edit | undefined => {

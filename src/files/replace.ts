@@ -9,7 +9,6 @@ import {
   renameSync,
   statSync,
   writeFileSync,
-  type Stats,
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { at, locate, ObjcommentError } from "../bytes/errors.js";
@@ -127,11 +126,4 @@ export function writeFileAtomically(path: string, bytes: Uint8Array): void {
     if (isSpecial) writeFileSync(device ?? path, bytes);
     else writeContent(path, { plan: new Plan().bytes(bytes) });
   });
-}
-
-// To be deleted with their last callers.
-export const isSameFile = (a: Stats, b: Stats | undefined): boolean => a.dev === b?.dev && a.ino === b.ino;
-export function writeTo(path: string, old: Content & { input?: Stats }): boolean {
-  writeContent(path, old, old.input && old.input.mode & 0o777);
-  return true;
 }

@@ -1,6 +1,6 @@
 import { cpSync, mkdirSync, symlinkSync } from "node:fs";
 import { expect } from "vitest";
-import { CLI, needs, sample, workspace } from "../support/tools.js";
+import { CLI, needs, ROOT, sample, workspace } from "../support/tools.js";
 
 for (const [tool, program, ...builds] of [
   ["make", "app", "make VERSION=1.0", "make VERSION=1.2.3"],
@@ -22,6 +22,8 @@ for (const [tool, program, ...builds] of [
     cpSync(sample("recipes"), space.dir, { recursive: true });
     mkdirSync(space.path("bin"));
     symlinkSync(CLI, space.path("bin/objcomment"));
+    mkdirSync(space.path("node_modules"));
+    symlinkSync(ROOT, space.path("node_modules/objcomment"));
     for (const build of builds) space.sh(`PATH="$PWD/bin:$PATH"; ${build}`);
     expect(space.run(`./${program}`)).toBe("app ran\n");
     expect(space.run("readelf", "-nW", program)).toContain('{"name":"app","version":"1.2.3"}');

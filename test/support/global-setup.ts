@@ -17,5 +17,7 @@ export default function setup(project) {
   // Wine's services inherit the pipes of the first program and hold them open, so that one gets none.
   if (existsSync(join(prefix, "system.reg"))) run("wine", "cmd", "/c", "exit");
   else run("wineboot", "--init");
+  // node.exe refuses to start on the Windows 7 that Wine claims to be.
+  run("wine", "winecfg", "-v", "win10");
   return () => void run("wineserver", "--kill");
 }
