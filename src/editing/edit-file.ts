@@ -90,6 +90,7 @@ export function editFile(source: Source, format: FileFormat, request: EditReques
   const change: Change = {
     path: request.path,
     removed: new Map(removed.map((record) => [record.offset - source.base, record])),
+    wanted,
     texts: added.filter((addition): addition is NewText => !isOption(addition)),
     options: added.filter(isOption),
     first: request.first ?? false,

@@ -39,6 +39,8 @@ export interface Change extends Consent {
   path: string;
   /** By the offset of their text in the source. */
   removed: Map<number, CommentRecord>;
+  /** All that was asked for, with what the file already has. */
+  wanted: readonly Addition[];
   texts: NewText[];
   options: NewOption[];
   /** New libraries go ahead of the existing ones. */

@@ -14,6 +14,8 @@ export const CARGO_CRATE = "cargo.crate";
 export const GO_VERSION = "go";
 /** An `import` record of a library that the program may load by itself, and that the loader does not need. */
 export const DLOPEN = "dlopen";
+/** An `import` record of a library that the program runs without, if it is missing. */
+export const WEAK = "weak";
 /** An `import` record of a library that an export is forwarded to. */
 export const FORWARD = "forward";
 

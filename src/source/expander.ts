@@ -28,6 +28,11 @@ export class Scope {
     within("totalTokens", this.total);
   }
 
+  /** Lets all expansions together do this much more. */
+  allow(tokens: number): void {
+    this.total -= tokens;
+  }
+
   /** Text that is built or read again counts as a token for every four characters. */
   spendText(text: string): void {
     this.spend(1 + (text.length >> 2));

@@ -11,11 +11,17 @@ export const SOURCE_LIMITS = {
   definitions: [300_000, "macro definitions"],
   nesting: [200, "levels of macro arguments or of an expression"],
   expansionTokens: [500_000, "tokens in one directive or macro expansion"],
-  totalTokens: [4_000_000, "tokens in all macro expansions"],
+  totalTokens: [4_000_000, "tokens in all macro expansions, beyond the allowance for its headers"],
   pragmas: [10_000, "records"],
   diagnostics: [20_000, "diagnostics"],
   recordText: [8 << 20, "characters in all records and conditions"],
 } as const satisfies Record<string, readonly [number, string]>;
+
+/**
+ * Libraries such as Boost do much work in the preprocessor, but in proportion to their size, which a runaway does not.
+ * So each byte of a header that is read for the first time raises the limits on tokens and on repeated reading.
+ */
+export const TOKENS_A_HEADER_BYTE = 3;
 
 export type SourceLimit = keyof typeof SOURCE_LIMITS;
 

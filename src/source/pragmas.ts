@@ -59,6 +59,9 @@ function predefine(macros: MacroTable, path: string, { defines = [], undefines =
     if (name === undefined) throw usage(`cannot define '${define}': write NAME or NAME=VALUE`);
     macros.set(name, new Macro(`${parameters} ${value}`));
   }
+  // Our preprocessor follows the standard. Unless told so, headers work around the faults of Microsoft's old one.
+  const isForMicrosoft = macros.get("_MSC_VER") !== undefined && !undefines.includes("_MSC_VER");
+  if (isForMicrosoft && !macros.get("_MSVC_TRADITIONAL")) macros.set("_MSVC_TRADITIONAL", new Macro(" 0"));
   for (const name of undefines) macros.set(name, undefined);
 }
 

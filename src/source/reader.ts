@@ -6,7 +6,7 @@ import { Expander, type Scope } from "./expander.js";
 import { evaluate, headerName, type ConditionHost } from "./expression.js";
 import type { Headers, Located, SourceFile } from "./headers.js";
 import { Lexer, spell, type Token } from "./lexer.js";
-import { within } from "./limits.js";
+import { TOKENS_A_HEADER_BYTE, within } from "./limits.js";
 import { Malformed, stringValue } from "./literals.js";
 import { Macro, MacroTable } from "./macros.js";
 import { LineCounter } from "./text.js";
@@ -352,6 +352,10 @@ export class Reader implements ConditionHost {
     // A branch that is not taken leaves no guard defined, so there each file is read only once.
     const onlyOnce = word === "import" || !this.branches.taken;
     if (file.once || (onlyOnce && file.visits > 0) || (file.guard !== undefined && this.isDefined(file.guard))) return;
+    if (file.visits === 0) {
+      this.options.scope.allow(TOKENS_A_HEADER_BYTE * file.content.text.length);
+      this.repeatedBytes -= file.content.text.length;
+    }
     this.enter(located, file);
   }
 }
