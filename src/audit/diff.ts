@@ -1,14 +1,15 @@
 // Compares the records of two files, libraries or trees. Where a record lies, and how often, is no difference.
-import { locate, placeName, usage } from "../bytes/errors.js";
+import { usage } from "../bytes/errors.js";
 import { parseKinds, type InspectOptions } from "../files/inspect.js";
-import { reportsOf } from "../files/reports.js";
-import { UNKNOWN } from "../formats/table.js";
-import { wanted, type Wanted } from "../records/collector.js";
-import { LEADS_OUT } from "../files/walk.js";
+import { wanted } from "../records/collector.js";
 import type { Input, RecordKind } from "../records/model.js";
-import { compareRecords, pairUp, type RecordChange, type Side } from "./diff-records.js";
-import { baseName } from "../formats/library-names.js";
-import { listInput, whySuspect, withListed, type Listed } from "./inputs.js";
+import { ABSENT, compareContents, UNREAD } from "./diff-contents.js";
+import { pairUp, PATH_LIKENESSES, type Pair } from "./diff-pairs.js";
+import type { RecordChange } from "./diff-records.js";
+import { folderTree, SideReader, type Holding, type Tree } from "./diff-sides.js";
+import { listInput, type Listed } from "./inputs.js";
+
+export type DiffOptions = Pick<InspectOptions, "kinds" | "packages">;
 
 /** One difference. This is a line of `diff --json`. */
 export interface Change extends Omit<RecordChange, "kind"> {
@@ -17,6 +18,8 @@ export interface Change extends Omit<RecordChange, "kind"> {
   path: string;
   /** Its counterpart in the old input. Null if the file is new. */
   oldPath: string | null;
+  /** If `path` is inside a package: the path of the outermost. */
+  package?: string;
   member: string | null;
   /** `file`: a whole binary was added or removed. Its records follow. */
   kind: RecordKind | "file";
@@ -26,115 +29,101 @@ export interface DiffResult {
   changes: Change[];
   /** What could not be read in full, each with its file. If there is any, no changes does not mean no difference. */
   problems: string[];
+  /** The packages in the trees that we cannot open, each with the reason, if there are any. They are not compared. */
+  unopened?: string[];
 }
 
-/** What one side holds. */
-interface Contents {
-  /** By member. Members of one name, as an import library has, count as one. */
-  members: Map<string | null, Side & { complete: boolean }>;
-  /** False if members may exist that were not reached. */
-  whole: boolean;
-}
-
-const UNREAD: Contents = { members: new Map(), whole: false };
-const ABSENT: Contents = { members: new Map(), whole: true };
-
-/** Compares two files or libraries, or two folders file by file. Only a path that does not exist throws. */
-export function diff(before: Input, after: Input, options: InspectOptions = {}): DiffResult {
-  const kinds = options.kinds && wanted(parseKinds(options.kinds));
-  const [olds, news] = [listInput(before), listInput(after)].map((list) => [...list]) as [Listed[], Listed[]];
-  const isFile = (list: Listed[]): boolean => list.length === 1 && list[0]?.root === undefined;
-  if (isFile(olds) !== isFile(news)) throw usage("one input is a folder and the other is not; give two of a sort");
-
-  const result: DiffResult = { changes: [], problems: [] };
-  const [readOld, readNew] = [olds, news].map((list) => {
-    const closed = list.filter((each) => each.error).map(relativePath);
-    return (listed: Listed | undefined, other: Listed | undefined): Contents => {
-      if (listed) return read(listed, kinds, result.problems);
-      // A file is not gone because the folder that holds it could not be listed.
-      const path = relativePath(other as Listed);
-      return closed.some((folder) => folder === "" || path.startsWith(`${folder}/`)) ? UNREAD : ABSENT;
-    };
-  }) as [Reader, Reader];
-  const keys = isFile(olds) ? [(): string => ""] : FILE_KEYS;
-  for (const [old, now] of pairUp(olds, news, keys).sort((a, b) => (order(a) < order(b) ? -1 : 1))) {
-    const [left, right] = [readOld(old, now), readNew(now, old)];
-    const place = {
-      schema: 1,
-      path: ((right === ABSENT ? old : now) ?? old ?? (now as Listed)).path,
-      oldPath: left === ABSENT ? null : (old?.path ?? null),
-    } as const;
-    if ((left === ABSENT && right.members.size > 0) || (right === ABSENT && left.members.size > 0)) {
-      const change = left === ABSENT ? "added" : "removed";
-      result.changes.push({ ...place, member: null, change, kind: "file", type: null, old: null, new: null });
-    }
-    for (const [member, change] of compareMembers(left, right)) result.changes.push({ ...place, member, ...change });
-  }
+/**
+ * Compares two files or libraries, or two folders or packages file by file. Only a path that does not exist, or a
+ * binary beside a tree, throws.
+ */
+export function diff(before: Input, after: Input, options: DiffOptions = {}): DiffResult {
+  const reader = new SideReader(options.kinds && wanted(parseKinds(options.kinds)), options.packages ?? true);
+  const oldFiles = [...listInput(before, { packages: false })];
+  const newFiles = [...listInput(after, { packages: false })];
+  const comparison = new Comparison(reader);
+  withBoth(
+    () => readInput(oldFiles, reader),
+    () => readInput(newFiles, reader),
+    (left, right) => {
+      if ((left.tree && isBinary(right)) || (right.tree && isBinary(left))) {
+        throw usage("one input is a folder or a package and the other is not; give two of a sort");
+      }
+      comparison.compare(left, right);
+    },
+  );
+  const result: DiffResult = { changes: comparison.changes, problems: reader.problems };
+  if (reader.unopened.length > 0) result.unopened = reader.unopened;
   return result;
 }
 
-type Reader = (listed: Listed | undefined, other: Listed | undefined) => Contents;
+const isBinary = ({ contents }: Holding): boolean => contents.members.size > 0;
 
-function relativePath({ path, root = "" }: Listed): string {
-  return path.slice(root.length).replaceAll("\\", "/").replace(/^\//, "");
+function readInput(files: Listed[], reader: SideReader): Holding {
+  const [first] = files;
+  return first && first.root === undefined ? reader.read(first) : { contents: ABSENT, tree: folderTree(files) };
 }
 
-const order = ([old, now]: [Listed | undefined, Listed | undefined]): string => relativePath((now ?? old) as Listed);
-
-const FILE_KEYS = [
-  relativePath,
-  (listed: Listed): string => relativePath(listed).toLowerCase(),
-  (listed: Listed): string => relativePath(listed).replace(/\.so(\.\d+){1,4}$/, ".so."),
-];
-
-function read(listed: Listed, kinds: Wanted | undefined, problems: string[]): Contents {
-  if (listed.leadsOut) problems.push(`${listed.path}: ${LEADS_OUT}`);
-  if (listed.special) return ABSENT;
+function withBoth(
+  readLeft: () => Holding,
+  readRight: () => Holding,
+  job: (left: Holding, right: Holding) => void,
+): void {
+  const left = readLeft();
+  let right: Holding | undefined;
   try {
-    return withListed(listed, ({ source, format }) => {
-      if (format === UNKNOWN && listed.root !== undefined) {
-        const doubt = whySuspect(listed.path, source);
-        if (doubt === undefined) return ABSENT;
-        problems.push(`${listed.path}: ${doubt}`);
-        return UNREAD;
-      }
-      const contents: Contents = { members: new Map(), whole: true };
-      for (const report of reportsOf(listed.path, source, kinds, format)) {
-        const { member, records, complete, fault } = report;
-        if (member === null && fault && (report.members === undefined || fault.cause !== "opaque")) {
-          contents.whole = false;
-        }
-        if (!complete) problems.push(`${placeName(listed.path, member)}: ${report.problems[0]}`);
-        const earlier = contents.members.get(member);
-        if (!earlier) contents.members.set(member, { records, complete, format: report.format });
-        else {
-          for (const record of records) earlier.records.push(record);
-          earlier.complete &&= complete;
-        }
-      }
-      return format === UNKNOWN ? UNREAD : contents;
-    });
-  } catch (error) {
-    problems.push(locate(error, { path: listed.path }).message);
-    return UNREAD;
+    right = readRight();
+    job(left, right);
+  } finally {
+    left.tree?.close();
+    right?.tree?.close();
   }
 }
 
-/** Microsoft's librarian stores an object's path, which changes with the build folder. */
-const MEMBER_KEYS = [
-  (name: string | null): string => (name === null ? "" : `/${name}`),
-  (name: string | null): string => (name === null ? "" : `/${baseName(name).toLowerCase()}`),
-];
+/** What stands for the tree of a side that has none. */
+function treeOf({ tree, contents }: Holding): Tree {
+  return tree ?? { files: new Map(), mayHide: () => contents === UNREAD, close: () => {} };
+}
 
-function* compareMembers(left: Contents, right: Contents): Generator<[string | null, RecordChange]> {
-  for (const [old, now] of pairUp([...left.members.keys()], [...right.members.keys()], MEMBER_KEYS)) {
-    const before = old === undefined ? undefined : left.members.get(old);
-    const after = now === undefined ? undefined : right.members.get(now);
-    for (const change of compareRecords(before, after)) {
-      // A record that was not seen in a part that could not be read may still be there.
-      if (change.change === "added" && !(before?.complete ?? left.whole)) continue;
-      if (change.change === "removed" && !(after?.complete ?? right.whole)) continue;
-      yield [now ?? old ?? null, change];
+const nameOf = ({ old, now }: Pair<string>): string => (now ?? old) as string;
+
+class Comparison {
+  readonly changes: Change[] = [];
+
+  constructor(private readonly reader: SideReader) {}
+
+  compare(left: Holding, right: Holding): void {
+    if (isBinary(left) || isBinary(right)) this.compareBinaries(left, right);
+    if (left.tree || right.tree) this.compareTrees(treeOf(left), treeOf(right));
+  }
+
+  private compareTrees(left: Tree, right: Tree): void {
+    const pairs = pairUp([...left.files.keys()], [...right.files.keys()], PATH_LIKENESSES);
+    for (const pair of pairs.sort((a, b) => (nameOf(a) < nameOf(b) ? -1 : 1))) {
+      withBoth(
+        () => this.holdingOf(left, pair.old, nameOf(pair)),
+        () => this.holdingOf(right, pair.now, nameOf(pair)),
+        (old, now) => this.compare(old, now),
+      );
     }
+  }
+
+  private holdingOf(tree: Tree, name: string | undefined, otherName: string): Holding {
+    if (name !== undefined) return this.reader.read(tree.files.get(name) as Listed);
+    // A file is not gone because the folder that holds it could not be listed, or its package is cut short.
+    return { contents: tree.mayHide(otherName) ? UNREAD : ABSENT };
+  }
+
+  private compareBinaries(left: Holding, right: Holding): void {
+    const isNew = left.contents === ABSENT;
+    const isGone = right.contents === ABSENT;
+    const { path, packed } = (isGone ? left.listed : (right.listed ?? left.listed)) as Listed;
+    const oldPath = isNew ? null : (left.listed?.path ?? null);
+    const place = { schema: 1, path, oldPath, ...(packed && { package: packed.package }) } as const;
+    if (isNew || isGone) {
+      const change = isNew ? "added" : "removed";
+      this.changes.push({ ...place, member: null, change, kind: "file", type: null, old: null, new: null });
+    }
+    for (const change of compareContents(left.contents, right.contents)) this.changes.push({ ...place, ...change });
   }
 }

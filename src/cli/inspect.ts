@@ -3,8 +3,9 @@ import { placeName, usage } from "../bytes/errors.js";
 import { count, safeJson } from "../bytes/text.js";
 import { inspectPaths, parseKinds, type InspectPathsOptions } from "../files/inspect.js";
 import type { FilePath } from "../files/open.js";
+import { isPackageReport } from "../files/package-reports.js";
 import { ownProblem } from "../files/reports.js";
-import { LEADS_OUT } from "../files/walk.js";
+import { LEADS_OUT, showPath } from "../files/walk.js";
 import { UNKNOWN } from "../formats/table.js";
 import { RECORD_KINDS, type FileReport } from "../records/model.js";
 import { commaList, defineCommand, DONE, FAILED, runCommand } from "./command.js";
@@ -52,6 +53,8 @@ class TextPrinter implements Printer {
   private listing: FileListing | undefined = undefined;
   private files = 0;
 
+  constructor(private readonly options: InspectPathsOptions) {}
+
   add(report: FileReport): void {
     if (report.member === null) this.startFile(report);
     this.listing?.add(report);
@@ -67,15 +70,24 @@ class TextPrinter implements Printer {
     if (report.format === UNKNOWN.name) return;
     if (this.files > 0) print("\n");
     this.files++;
-    this.listing = new FileListing(report);
+    const { kinds, member } = this.options;
+    this.listing = new FileListing(report, { unfolded: kinds?.includes("other") ?? false, member });
   }
+}
+
+/** A package, or a file in one, that is sound but closed to us. */
+function isUnopened(report: FileReport): boolean {
+  const isPackedFile = report.package !== undefined && report.member === null && report.format === UNKNOWN.name;
+  return report.fault?.cause === "opaque" && (isPackageReport(report) || isPackedFile);
 }
 
 function run(paths: string[], flags: Flags): number {
   const { kind, member, filesFrom, packages, json } = flags;
+  /** The path that is being read, as the user gave it. */
+  let given: FilePath = "";
   function* allPaths(): Generator<FilePath> {
-    yield* paths;
-    if (filesFrom !== undefined) yield* listedPaths(filesFrom);
+    for (given of paths) yield given;
+    for (given of filesFrom === undefined ? [] : listedPaths(filesFrom)) yield given;
   }
 
   let skipped = 0;
@@ -83,17 +95,20 @@ function run(paths: string[], flags: Flags): number {
     kinds: kind && parseKinds(kind),
     member,
     packages,
-    onSkip: () => skipped++,
+    onSkip: () => {
+      skipped++;
+    },
     onFolderLink: (path) => message(`${path}: ${LEADS_OUT}`),
   };
-  const printer = json ? JSON_PRINTER : new TextPrinter();
+  const printer = json ? JSON_PRINTER : new TextPrinter(options);
   let status = DONE;
   let sawMember = false;
   for (const report of inspectPaths(allPaths(), options)) {
     printer.add(report);
     if (report.member !== null) sawMember = true;
     if (report.complete) continue;
-    status = FAILED;
+    // A package that cannot be opened fails the job only if it was asked for by name.
+    if (!isUnopened(report) || report.path === showPath(given)) status = FAILED;
     const problem = ownProblem(report);
     if (problem !== undefined) message(`${placeName(report.path, report.member)}: ${problem}`);
   }

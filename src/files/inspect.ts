@@ -4,9 +4,11 @@ import { newScratch } from "../bytes/file-store.js";
 import { Source } from "../bytes/source.js";
 import { isContainer, type FileFormat } from "../formats/descriptor.js";
 import { detectFormat, UNKNOWN } from "../formats/table.js";
+import { Package } from "../packages/package.js";
 import { wanted, type Wanted } from "../records/collector.js";
 import { RECORD_KINDS, type FileReport, type Input, type RecordKind } from "../records/model.js";
 import { openToRead, pathOf, regularSize, withSource, type FilePath } from "./open.js";
+import { isPackageReport, packageReports, type FileReader } from "./package-reports.js";
 import { reportsOf } from "./reports.js";
 import { failure } from "./to-report.js";
 import { showPath, walk } from "./walk.js";
@@ -44,7 +46,10 @@ export function parseKinds(names: readonly string[]): RecordKind[] {
 export function inspect(input: Input, options: InspectOptions = {}): FileReport[] {
   const path = pathOf(input);
   const inspector = new Inspector(options);
-  const reports = withSource(input, (source) => [...inspector.readSource(path, source, detectFormat(source))]);
+  const reports = withSource(input, (source) => {
+    const format = detectFormat(source);
+    return [...(inspector.readPackage(path, source, format) ?? inspector.readBinary(path, source, format))];
+  });
   const [own] = reports;
   if (!own) throw new ObjcommentError("refused", `it has no member called '${options.member}'`, { path });
   if (own.format === UNKNOWN.name) {
@@ -75,7 +80,7 @@ const FOLDER = Symbol("folder");
 /** A file that is no binary is an error if it was named, and is passed over if it was found in a folder. */
 type Origin = "named" | "found";
 
-class Inspector {
+class Inspector implements FileReader {
   private readonly kinds: Wanted | undefined;
   private scratch: Buffer | undefined = undefined;
 
@@ -83,8 +88,20 @@ class Inspector {
     this.kinds = options.kinds && wanted(parseKinds(options.kinds));
   }
 
-  readSource(path: string, source: Source, format: FileFormat): Iterable<FileReport> {
+  readBinary(path: string, source: Source, format: FileFormat): Iterable<FileReport> {
     return reportsOf(path, source, this.kinds, format, this.options.member);
+  }
+
+  skip(path: string): void {
+    this.options.onSkip?.(path);
+  }
+
+  /** Undefined if the file is no package. The reports do not need `source` to stay open. */
+  readPackage(path: string, source: Source, format: FileFormat): Iterable<FileReport> | undefined {
+    const opened = this.options.packages === false ? undefined : Package.open(path, source, format);
+    if (!opened) return undefined;
+    const reports = packageReports(opened, this);
+    return this.options.member === undefined ? reports : withoutSoundPackages(reports);
   }
 
   readPath(name: FilePath, origin: Origin): Iterable<FileReport> | typeof FOLDER {
@@ -97,15 +114,17 @@ class Inspector {
       const source = Source.ofUnmeasured(fd, () => regularSize(fstatSync(fd)), this.scratch);
       const format = formatOfOpen(fd, source);
       if (format === FOLDER) return FOLDER;
+      const packed = this.readPackage(path, source, format);
+      if (packed) return orFailure(path, packed);
       if (format === UNKNOWN && origin === "found") {
-        this.options.onSkip?.(path);
+        this.skip(path);
         return [];
       }
-      const reports = this.readSource(path, source, format);
+      const reports = this.readBinary(path, source, format);
       if (!isContainer(format)) return reports;
       // A library is read as its reports are taken, and closed after the last.
       toClose = undefined;
-      return closing(fd, path, reports);
+      return closing(fd, orFailure(path, reports));
     } catch (error) {
       return [failure(path, null, error)];
     } finally {
@@ -141,11 +160,23 @@ function formatOfOpen(fd: number, source: Source): FileFormat | typeof FOLDER {
   return UNKNOWN;
 }
 
-function* closing(fd: number, path: string, reports: Iterable<FileReport>): Generator<FileReport> {
+function* withoutSoundPackages(reports: Iterable<FileReport>): Generator<FileReport> {
+  for (const report of reports) {
+    if (!report.complete || !isPackageReport(report)) yield report;
+  }
+}
+
+function* orFailure(path: string, reports: Iterable<FileReport>): Generator<FileReport> {
   try {
     yield* reports;
   } catch (error) {
     yield failure(path, null, error);
+  }
+}
+
+function* closing(fd: number, reports: Iterable<FileReport>): Generator<FileReport> {
+  try {
+    yield* reports;
   } finally {
     closeSync(fd);
   }

@@ -8,6 +8,7 @@ import { memberIs, type Member } from "../formats/member.js";
 import { isPlainData } from "../formats/plain-data.js";
 import { readRecords } from "../formats/read.js";
 import { detectFormat, UNKNOWN } from "../formats/table.js";
+import { PackedSource } from "../packages/packed-source.js";
 import { Collector, type Wanted } from "../records/collector.js";
 import type { Fault, FileReport } from "../records/model.js";
 import { BYTES_PATH, withFile } from "./open.js";
@@ -34,7 +35,12 @@ function readMember(source: Source, kinds: Wanted | undefined): MemberContents {
   return { format, found: plain ? new Collector(source) : readRecords(source, format, kinds) };
 }
 
-function readThinMember({ path, kinds }: Library, name: string): MemberContents {
+function readThinMember({ path, source, kinds }: Library, name: string): MemberContents {
+  if (source instanceof PackedSource) {
+    const file = source.sibling(name);
+    if (!file) throw new ObjcommentError("io", "no such file in the package");
+    return readMember(file, kinds);
+  }
   if (path === BYTES_PATH) {
     throw new ObjcommentError("opaque", "a thin archive names its members by path: give its own path");
   }

@@ -1,0 +1,23 @@
+// Every kind of package that we know, whether or not we can open it.
+import type { Source } from "../bytes/source.js";
+import type { FileFormat } from "../formats/descriptor.js";
+import { DOS, UNKNOWN } from "../formats/unread/format.js";
+import { COMPRESSED } from "./compressed.js";
+import { DEB } from "./deb.js";
+import type { PackageFormat } from "./descriptor.js";
+import { TAR } from "./tar/format.js";
+import { UNOPENED } from "./unopened.js";
+import { ZIP } from "./zip/format.js";
+
+/** The first that matches wins. A tar starts with a file's name, which may spell any magic, so it comes first. */
+const PACKAGE_FORMATS: readonly PackageFormat[] = [TAR, COMPRESSED, DEB, ...UNOPENED, ZIP];
+const HEAD_BYTES = 512;
+
+/** `format` is what `detectFormat` has found. A binary is no package, even if it carries one, as an installer does. */
+export function detectPackage(source: Source, format: FileFormat, name: string): PackageFormat | undefined {
+  if (format !== UNKNOWN && format !== DOS) return undefined;
+  const head = source.peekView(0, HEAD_BYTES);
+  // A tar whose first name starts with "MZ" looks like a DOS program.
+  const candidates = format === DOS ? [TAR] : PACKAGE_FORMATS;
+  return candidates.find((candidate) => candidate.matches(head, source, name));
+}
