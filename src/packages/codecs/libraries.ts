@@ -48,8 +48,8 @@ async function decodeXz(job: Job): Promise<void> {
   };
   // No piece is read ahead, since that would end the life of the one in use.
   const input = new ReadableStream<Uint8Array>({ pull }, { highWaterMark: 0 });
-  const output = new XzReadableStream(input) as ReadableStream<Uint8Array>;
-  for await (const chunk of output) job.write(chunk);
+  const output = new XzReadableStream(input).getReader();
+  for (let next = await output.read(); !next.done; next = await output.read()) job.write(next.value);
 }
 
 /** The input must be one frame. */
