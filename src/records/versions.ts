@@ -8,6 +8,8 @@ export const VERSIONINFO = "VERSIONINFO";
 export const PACKAGE_NOTE = "FDO_PACKAGING_METADATA";
 /** The section of a PE's package note. It only accompanies the version resource, which is where Windows looks. */
 export const PKGNOTE = ".pkgnote";
+/** The `type` of the `other` records that hold a Mach-O file's embedded Info.plist, one `Key=value` each. */
+export const INFO_PLIST = "Info.plist";
 
 const LONGEST_PACKAGE_NOTE = 1 << 16;
 
@@ -124,14 +126,29 @@ function packageNotes(records: readonly CommentRecord[]): FoundVersion[] {
   });
 }
 
+function keyAndValue(text: string): [string, string] {
+  const equals = text.indexOf("=");
+  return [text.slice(0, equals), text.slice(equals + 1)];
+}
+
+/** A file has at most one, and it is read only. */
+function infoPlists(records: readonly CommentRecord[]): FoundVersion[] {
+  const entries = records.filter(({ type }) => type === INFO_PLIST);
+  const [first] = entries;
+  if (!first) return [];
+  const fields = Object.fromEntries(entries.map(({ text }) => keyAndValue(text)));
+  const name = fields.CFBundleName || fields.CFBundleIdentifier || undefined;
+  const version = fields.CFBundleShortVersionString || fields.CFBundleVersion || undefined;
+  return [{ name, version, fields, container: first.container }];
+}
+
 /** Each language of a version resource, and apart from them the two numbers of each resource. */
 function resourceParts(records: readonly CommentRecord[]): { tables: FoundVersion[]; numbers: Fields[] } {
   const byContainer = new Map<string, [string, string][]>();
   for (const { type, text, container } of records) {
     if (type !== VERSIONINFO) continue;
-    const equals = text.indexOf("=");
     const entries = byContainer.get(container) ?? [];
-    entries.push([text.slice(0, equals), text.slice(equals + 1)]);
+    entries.push(keyAndValue(text));
     byContainer.set(container, entries);
   }
   const tables: FoundVersion[] = [];
@@ -144,9 +161,9 @@ function resourceParts(records: readonly CommentRecord[]): { tables: FoundVersio
   return { tables, numbers };
 }
 
-/** Each language of a version resource, and each package note, that has a name or a version. */
+/** Each language of a version resource, each package note and each Info.plist that has a name or a version. */
 export function appVersions(records: readonly CommentRecord[]): FoundVersion[] {
-  const found = [...resourceParts(records).tables, ...packageNotes(records)];
+  const found = [...resourceParts(records).tables, ...packageNotes(records), ...infoPlists(records)];
   return found.filter(({ name, version }) => name !== undefined || version !== undefined);
 }
 
@@ -203,7 +220,7 @@ function noteValue({ fields }: FoundVersion, key: string): string | undefined {
 export function fieldValues(records: readonly CommentRecord[], key: string): (string | undefined)[] {
   const { tables, numbers } = resourceParts(records);
   if (FIXED_KEYS.has(key) && numbers.length > 0) return numbers.map((fields) => fields[key]);
-  const notes = packageNotes(records);
+  const notes = [...packageNotes(records), ...infoPlists(records)];
   const inNotes = notes.filter((each) => each.container !== PKGNOTE || Object.hasOwn(each.fields, key));
   // Where a PE's package note has the key, the version resource need not have it too.
   const inTables = tables.filter((table) => inNotes.length === 0 || tableValue(table, key) !== undefined);
