@@ -1,4 +1,5 @@
 // Builds small objects and libraries with clang, and audits them.
+import { basename } from "node:path";
 import { needs, workspace } from "../support/tools.js";
 
 export const withLlvm = needs("clang", "llvm-lib", "lld-link", "llvm-ar", "ld.lld");
@@ -42,5 +43,23 @@ export function project(files) {
       return { ...report, status, stderr, found: report.findings.map(({ severity, rule }) => `${severity} ${rule}`) };
     },
     policy: (value) => ["--policy", space.write("policy.json", JSON.stringify(value))],
+  };
+}
+
+export const LD_SO = "/lib64/ld-linux-x86-64.so.2";
+
+/** A project that also links with gcc. Every library among the arguments is imported, used or not. */
+export function elfProject(files = {}) {
+  const p = project({ "empty.c": "", "main.c": "int main(void) { return 0; }", ...files });
+  const link = (name, ...args) => {
+    p.write(name, "");
+    p.run("gcc", "-Wl,--no-as-needed,--allow-shlib-undefined", ...args, "-o", name);
+    return name;
+  };
+  return {
+    ...p,
+    /** Its soname is its file's name. */
+    shared: (name, ...args) => link(name, "-shared", `-Wl,-soname,${basename(name)}`, "empty.c", ...args),
+    program: (name, ...args) => link(name, "main.c", ...args),
   };
 }

@@ -1,6 +1,6 @@
 // Finds the folders of the machine that built a file, which a release should not give away or depend on.
 import type { CommentRecord } from "../../records/model.js";
-import { PDB, pdbPath, RPATH, RUNPATH } from "../../records/origins.js";
+import { PDB, pdbPath, RPATH, RUNPATH, SONAME } from "../../records/origins.js";
 import { withoutRemarks } from "../compilers.js";
 import { excerpt, type Findings } from "../findings.js";
 import type { Evidence } from "../model.js";
@@ -67,8 +67,12 @@ function withoutToolchainFolders({ kind, text }: CommentRecord): string {
 function leakIn(record: CommentRecord): Leak {
   if (record.type === PDB) return inDebugFileName(record.text);
   if (record.type === RPATH || record.type === RUNPATH) return inSearchPath(record.text);
+  const path = findBuildPath(withoutToolchainFolders(record));
+  if (record.type === SONAME) {
+    return { path, holder: "its own name", advice: "Link it with a plain -soname, or an -install_name under @rpath." };
+  }
   return {
-    path: findBuildPath(withoutToolchainFolders(record)),
+    path,
     holder: `a record of kind ${record.kind}`,
     advice: "Build with relative paths (-ffile-prefix-map, /pathmap), or take the record out with objcomment remove.",
   };
