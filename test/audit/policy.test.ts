@@ -122,7 +122,40 @@ test.each([
   ["GCC: (Ubuntu 9.4.0-1ubuntu1~20.04) 9.4.0", "gcc", "10", true],
   ["Debian clang version 19.1.7 (3~deb12u1)", "clang", "19.1", false],
   ["LLVM 22.1.2-rust-1.95.0-stable", "rustc", "1.100", true],
+  ["clang LLVM (rustc version 1.63.0)", "rustc", "1.70", true],
+  ["rustc 1.95.0 (59807616e 2026-04-14)", "rustc", "1.70", false],
+  ["Debian clang 19.1.7 (3~deb12u1)", "clang", "20", true],
+  ["GCC: (GNU) 12-win32", "gcc", "13.1", true],
+  ["GCC: (GNU) 12 20220819", "gcc", "12.2", undefined],
+  ["GCC: (x86_64-posix-seh-rev0, Built by MinGW-W64 project) 8.1.0", "gcc", "8.1", false],
+  ["Microsoft (R) Optimizing Compiler 19.29.30038.1", "msvc", "19.29.30133", true],
+  ["MS C", "msvc", "19", true],
+  ["MS C", "msvc", "5.10", undefined],
+  ["go1.20", "go", "1.20.1", true],
+  ["go1.21rc2", "go", "1.21.0", true],
+  ["go1.22.3 X:boringcrypto", "go", "1.22.3", false],
+  ["Go cmd/compile go1.26.3", "go", "1.9", false],
+  ["Borland C++ 5.5.1", "borland", "5.6", true],
+  ["TC86 Borland Turbo C 2.0 ", "borland", "2", false],
+  ["Turbo Assembler  Version 1.01", "tasm", "1.1", true],
+  ["Delphi Pascal V14.01", "delphi", "15", true],
+  ["Symantec C++6.01a4", "digitalmars", "6.1", true],
+  ["Zortech C3.0r4", "digitalmars", "3", false],
 ])("%s against %s %s", (record, tool, minimum, older) => {
   const compiler = identifyCompiler(record);
-  expect([compiler.tool, isOlder(compiler.version, minimum)]).toEqual([tool, older]);
+  expect([compiler.tool, isOlder(compiler.version, minimum, tool)]).toEqual([tool, older]);
+});
+
+test("under a policy, an audit that read no binary is an error", () => {
+  const p = project({ "drop/README": "text" });
+  expect(p.audit("drop")).toMatchObject({ status: 0, found: [] });
+  for (const policy of [{}, { severities: { incomplete: "off" } }]) {
+    expect(p.audit("drop", ...p.policy(policy))).toMatchObject({
+      status: 1,
+      findings: [{ rule: "incomplete", path: "drop", message: expect.stringContaining("no binary was read") }],
+    });
+  }
+  p.write("drop/empty.dll", "");
+  expect(p.audit("drop", ...p.policy({})).found).toEqual(["error incomplete", "warning incomplete"]);
+  expect(p.audit("drop", ...p.policy({ waivers: [{ rule: "incomplete", reason: "scripts only" }] })).status).toBe(0);
 });

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect } from "vitest";
 import { needs } from "../support/tools.js";
-import { DISTLIB, lib, linker, project, withLlvm } from "./support.js";
+import { DISTLIB, elfProject, lib, linker, project, withLlvm } from "./support.js";
 
 const runtime = (name) => `-fms-runtime-lib=${name}`;
 const mismatch = (key, value) => `#pragma detect_mismatch("${key}", "${value}")\n`;
@@ -145,14 +145,41 @@ needs("gcc")("build-path finds a home or build folder, and not the system's or a
     expect(found(text), text).toEqual(["warning build-path"]);
   }
   expect(found("/usr/lib/libz.a https://example.com/home/page docs/home/x C:\\Windows\\System32")).toEqual([]);
+  expect(found("clang version 17.0.6 (/home/conda/feedstock_root/llvm 6009708b)")).toEqual([]);
+  expect(found("my tool (/home/dev/app)")).toEqual(["warning build-path"]);
+});
+
+needs("gcc")("build-path judges each folder of a search path", () => {
+  const p = elfProject();
+  const findings = (path) => p.audit(p.program("app", `-Wl,-rpath,${path}`)).findings;
+  expect(findings("/usr/lib:$ORIGIN:/home/dev/out:/opt")).toMatchObject([
+    { rule: "build-path", message: "its search path holds the path /home/dev/out" },
+  ]);
+  expect(findings("/srv/app/build")).toHaveLength(1);
+  expect(findings("$ORIGIN/../build/lib:/opt/app/lib")).toEqual([]);
+});
+
+withLlvm("build-path judges the name of the debug file", () => {
+  const p = project();
+  p.object("a.obj", "int main(void) { return 0; }");
+  const findings = (path) => {
+    p.run("lld-link", "/entry:main", "/debug", `/pdbaltpath:${path}`, "a.obj");
+    return p.audit("a.exe").findings;
+  };
+  expect(findings("E:\\My Projects\\app\\a.pdb")).toMatchObject([
+    { message: "the name of its debug file holds the path E:\\My Projects\\app\\a.pdb", advice: expect.stringContaining("PDBALTPATH") },
+  ]);
+  for (const path of ["%_PDB%", "out\\a.pdb", "/_/src/a.pdb"]) expect(findings(path), path).toEqual([]);
 });
 
 needs(`${DISTLIB}/t64.exe`)("rich-header-tampered follows a change to the header, and no other", () => {
   const original = readFileSync(`${DISTLIB}/t64.exe`);
   const flipped = (offset) => Buffer.from(original).fill(original[offset] ^ 1, offset, offset + 1);
   const p = project({ "tool.exe": flipped(original.indexOf("Rich") - 8), "code.exe": flipped(0x500) });
-  expect(p.audit("tool.exe").found).toEqual(["error rich-header-tampered"]);
-  expect(p.audit("code.exe", DISTLIB).found).toEqual([]);
+  // These programs name their debug files by paths in their author's home folder.
+  const policy = p.policy({ severities: { "build-path": "off" } });
+  expect(p.audit("tool.exe", ...policy).found).toEqual(["error rich-header-tampered"]);
+  expect(p.audit("code.exe", DISTLIB, ...policy).found).toEqual([]);
 });
 
 withLlvm("unresolved-library spares what is found and what is the system's", () => {
@@ -181,6 +208,8 @@ withLlvm("incomplete is an error for damage and a warning for what is opaque", (
   expect(p.audit("cut.obj")).toMatchObject({ found: ["error incomplete"], status: 1 });
   for (const name of ["gl.obj", "aix.obj"])
     expect(p.audit(name)).toMatchObject({ found: ["warning incomplete"], status: 0 });
+  const advice = (name) => p.audit(name).findings[0].advice;
+  expect([advice("gl.obj"), advice("aix.obj")].map((text) => text.includes("/GL"))).toEqual([true, false]);
   expect(p.audit("two.lib").findings).toMatchObject([
     { severity: "error", member: "cut.obj" },
     { severity: "warning", member: "gl.obj" },
@@ -209,11 +238,23 @@ needs("gcc", `${DISTLIB}/t64.exe`)("old-compiler compares versions by number", (
   const p = project({ "a.c": "int a;" });
   p.run("gcc", "-c", "a.c");
   const version = p.run("gcc", "-dumpfullversion").trim();
-  const found = (file, minimumCompilers) => [...new Set(p.audit(file, ...p.policy({ minimumCompilers })).found)];
+  const severities = { "build-path": "off" };
+  const found = (file, minimumCompilers) => [...new Set(p.audit(file, ...p.policy({ minimumCompilers, severities })).found)];
   expect(found("a.o", { gcc: "100" })).toEqual(["error old-compiler"]);
   for (const gcc of [version, "9.9"]) expect(found("a.o", { gcc, clang: "100" })).toEqual([]);
   expect(found(`${DISTLIB}/t64.exe`, { msvc: "19" })).toEqual(["error old-compiler"]);
   expect(found(`${DISTLIB}/t64.exe`, { msvc: "15" })).toEqual([]);
+});
+
+needs("x86_64-w64-mingw32-gcc", "nasm")("old-compiler sees MinGW's idents and OMF translators", () => {
+  const p = project({ "a.c": "int main(void) { return 0; }", "a.asm": "segment code" });
+  p.run("x86_64-w64-mingw32-gcc", "-c", "a.c");
+  p.run("x86_64-w64-mingw32-gcc", "-s", "a.o");
+  p.run("nasm", "-f", "obj", "a.asm");
+  for (const file of ["a.o", "a.exe", "a.obj"]) {
+    const status = (version) => p.audit(file, ...p.policy({ minimumCompilers: { gcc: version, nasm: version } })).status;
+    expect([status("100"), status("2")], file).toEqual([1, 0]);
+  }
 });
 
 needs("gcc")("missing-record looks at the kind, the text and the type of file", () => {

@@ -1,7 +1,8 @@
-// audit without SHA-256 beside inspect on the same trees, and how audit and diff grow with their input.
+// audit without SHA-256 beside inspect on the same trees, a full audit beside syft, and how audit and diff grow
+// with their input.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { execute, ours, race, row, scratch } from "./harness.js";
+import { env, execute, ours, peakMemory, race, row, scratch } from "./harness.js";
 
 // A system tree may hold a file that is damaged or is not read.
 const statuses = [0, 1, 2];
@@ -63,6 +64,26 @@ for (const [name, paths, kinds] of [
     statuses,
   });
   row(`audit / inspect --kind ${kinds}, ELF files only`, listed / read, "x", { atMost: 3 }, milliseconds(listed, read));
+}
+
+const tools = process.env.OBJCOMMENT_TOOLS ?? "/opt/objcomment-tools";
+const syft = join(tools, "syft/bin/syft");
+if (existsSync(syft)) {
+  const options = { env: { ...env, SYFT_CHECK_FOR_APP_UPDATE: "false" }, runs: 5 };
+  for (const name of ["node22", "apple"]) {
+    const folder = join(tools, name);
+    const commands = [
+      ours("audit", "--format", "cyclonedx", folder),
+      [syft, "scan", `dir:${folder}`, "--quiet", "--output", "cyclonedx-json"],
+    ];
+    const counts = commands.map((command) => JSON.parse(execute(command, options)).components.length);
+    const [audited, scanned] = race(commands, options);
+    const detail = `${milliseconds(audited, scanned)}, ${counts.join(" against ")} components`;
+    row(`audit --format cyclonedx / syft, conda's ${name}`, audited / scanned, "x", { atMost: 0.4 }, detail);
+    row(`audit --format cyclonedx, conda's ${name}`, peakMemory(commands[0]), "MB", { atMost: 150 });
+  }
+} else {
+  console.log(`syft: skipped, because ${syft} is missing; .ci/run installs it`);
 }
 
 // The hard cases together: one chain through every file, one name in every folder, and a conflict between files.
