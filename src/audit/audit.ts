@@ -1,8 +1,8 @@
 import { usage } from "../bytes/errors.js";
-import { BYTES_PATH, pathOf } from "../files/open.js";
+import { pathOf } from "../files/open.js";
 import type { Input } from "../records/model.js";
 import { traceChains } from "./chains.js";
-import type { Entry, LibraryRequest } from "./entry.js";
+import { memoryPath, type Entry, type LibraryRequest } from "./entry.js";
 import { Findings } from "./findings.js";
 import { listInput, type Listed } from "./inputs.js";
 import { Inventory } from "./inventory.js";
@@ -40,13 +40,14 @@ export interface AuditOptions {
  */
 export function audit(inputs: readonly Input[], options: AuditOptions = {}): AuditReport {
   if (!Array.isArray(inputs)) throw usage("the inputs must be a list");
-  const { libraryPaths = [], lib = process.env.LIB ?? "", sysroot, together = false, hash = true } = options;
+  const { libraryPaths = [], lib = process.env.LIB ?? "", sysroot } = options;
+  const { together = false, hash = true, packages = true } = options;
   const policy = checkPolicy(options.policy ?? {});
   const findings = new Findings(policy);
-  const inventory = new Inventory(findings, policy, { hash, together });
+  const inventory = new Inventory(findings, policy, { hash, together, packages });
   const resolver = new Resolver(inventory, { libraryPaths, lib, sysroot });
 
-  for (const listed of listInputs(inputs)) {
+  for (const listed of listInputs(inputs, packages)) {
     options.onProgress?.(listed.path, inventory.entries.length + inventory.skipped);
     resolver.offer(listed, inventory.addInput(listed));
   }
@@ -65,24 +66,25 @@ export function audit(inputs: readonly Input[], options: AuditOptions = {}): Aud
 }
 
 /** Each file of the inputs, once. */
-function* listInputs(inputs: readonly Input[]): Generator<Listed> {
+function* listInputs(inputs: readonly Input[], packages: boolean): Generator<Listed> {
   // All are listed first, so that a path that does not exist is refused before any work is done.
-  const lists = inputs.map((input) => listInput(input));
-  const seen = new Set<string>();
   let inMemory = 0;
+  const lists = inputs.map((input) => {
+    if (typeof input !== "string") inMemory++;
+    return listInput(input, { packages, bytesPath: memoryPath(inMemory) });
+  });
+  const seen = new Set<string>();
   for (const list of lists) {
     for (const listed of list) {
-      if (listed.path === BYTES_PATH) {
-        inMemory++;
-        if (inMemory > 1) listed.path = `<bytes ${inMemory}>`;
+      // Only inputs can overlap: one walk never gives a file twice.
+      if (lists.length === 1) {
+        yield listed;
+        continue;
       }
-      // Only inputs can overlap: one walk never gives a path twice.
-      if (inputs.length > 1) {
-        const path = absolutePath(listed);
-        if (seen.has(path)) continue;
-        seen.add(path);
-      }
-      yield listed;
+      // A package is listed once for each of its problems.
+      const key = `${absolutePath(listed)}\0${listed.container ? listed.error?.reason : ""}`;
+      if (!seen.has(key)) yield listed;
+      seen.add(key);
     }
   }
 }

@@ -1,4 +1,5 @@
 // What the audit keeps of a file once it has been read, besides the file's part of the report.
+import { BYTES_PATH } from "../files/open.js";
 import type { LibraryKind, Platform } from "../formats/platform.js";
 import type { Listed } from "./inputs.js";
 import type { AuditedFile } from "./model.js";
@@ -35,10 +36,20 @@ export interface Entry {
   runpaths: string[];
 }
 
+/** The path of an input that is bytes. `number` counts such inputs from 1. */
+export function memoryPath(number: number): string {
+  return number > 1 ? `<bytes ${number}>` : BYTES_PATH;
+}
+
+export function isInMemory({ path, root }: Listed): boolean {
+  return root === undefined && /^<bytes( \d+)?>$/.test(path);
+}
+
 /** An entry for a file of which nothing has been read yet. */
 export function newEntry(listed: Listed, input: boolean): Entry {
   const file: AuditedFile = {
     path: listed.path,
+    ...(listed.packed && { package: listed.packed.package }),
     sha256: null,
     format: "unknown",
     type: "other",

@@ -8,14 +8,14 @@ import { isPlainData } from "../formats/plain-data.js";
 import type { Platform } from "../formats/platform.js";
 import { detectFormat, UNKNOWN } from "../formats/table.js";
 import { readContents, type Contents } from "./contents.js";
-import { newEntry, type Entry } from "./entry.js";
+import { isInMemory, newEntry, type Entry } from "./entry.js";
 import { Examination, type Rules } from "./examine.js";
 import type { Findings } from "./findings.js";
 import { whySuspect, withListed, type Listed, type Opened } from "./inputs.js";
 import type { Severity } from "./model.js";
 import type { Policy } from "./policy.js";
 import { Conflicts } from "./rules/conflicts.js";
-import { reportUnread } from "./rules/incomplete.js";
+import { reportUnopened, reportUnread } from "./rules/incomplete.js";
 import { SectionLayouts } from "./rules/writable-code.js";
 
 export class Inventory {
@@ -29,13 +29,17 @@ export class Inventory {
   constructor(
     findings: Findings,
     policy: Policy,
-    private readonly settings: { hash: boolean; together: boolean },
+    private readonly settings: { hash: boolean; together: boolean; packages: boolean },
   ) {
     this.rules = { policy, findings, conflicts: new Conflicts(), layouts: new SectionLayouts(settings.together) };
   }
 
-  /** Undefined for what is no binary, and was not named itself. */
+  /** Undefined for a package, and for what is no binary and was not named itself. */
   addInput(listed: Listed): Entry | undefined {
+    if (listed.container && listed.error) {
+      reportUnopened(listed.path, listed.error, this.rules.findings);
+      return undefined;
+    }
     if (listed.leadsOut) return this.addUnread(listed, true, new ObjcommentError("opaque", LEADS_OUT), "warning");
     const entry = listed.special ? undefined : this.open(listed, true, (opened) => this.readInput(listed, opened));
     if (!entry) this.skipped++;
@@ -68,7 +72,7 @@ export class Inventory {
 
   private readInput(listed: Listed, opened: Opened): Entry | undefined {
     if (opened.format !== UNKNOWN || listed.root === undefined) return this.read(listed, opened, true);
-    const doubt = whySuspect(listed.path, opened.source);
+    const doubt = whySuspect(listed.path, opened.source, this.settings.packages);
     if (doubt === undefined) return undefined;
     return this.addUnread(listed, true, new ObjcommentError("unknown-format", doubt), "warning");
   }
@@ -99,7 +103,7 @@ export class Inventory {
 
     const examination = new Examination(entry, format, this.rules);
     // A thin archive finds its members beside its path, which bytes in memory do not have.
-    const readAs = typeof listed.from !== "string" && "bytes" in listed.from ? BYTES_PATH : listed.path;
+    const readAs = isInMemory(listed) ? BYTES_PATH : listed.path;
     for (const report of reportsOf(readAs, source, undefined, format)) examination.takeReport(report);
     for (const component of contents.components) examination.takeComponent(component);
     this.rules.layouts.endFile(opened);

@@ -10,6 +10,7 @@ import { count, printable } from "../bytes/text.js";
 import { withSource } from "../files/open.js";
 import { writeFileAtomically } from "../files/replace.js";
 import { detectFormat, UNKNOWN } from "../formats/table.js";
+import { detectPackage } from "../packages/table.js";
 import { defineCommand, DONE, NO, repeatable, runCommand } from "./command.js";
 import { isTerminal, message, paint, print, printError } from "./output.js";
 
@@ -62,14 +63,21 @@ function statsOf(path: string): BigIntStats | undefined {
   return at({ path }, () => statSync(path, { bigint: true, throwIfNoEntry: false }));
 }
 
+function isBinaryOrPackage(path: string): boolean {
+  return withSource(path, (source) => {
+    const format = detectFormat(source);
+    return format !== UNKNOWN || detectPackage(source, format, path) !== undefined;
+  });
+}
+
 /** `audit -o *.lib` is an easy slip, and a report must never take the place of a binary or the policy. */
 function checkOutput(output: string, policy: string | undefined): void {
   const stats = statsOf(output);
   if (!stats?.isFile()) return;
   const policyStats = policy === undefined ? undefined : statsOf(policy);
   const isPolicy = stats.dev === policyStats?.dev && stats.ino === policyStats.ino;
-  if (!isPolicy && withSource(output, detectFormat) === UNKNOWN) return;
-  const what = isPolicy ? "the policy" : "a binary";
+  if (!isPolicy && !isBinaryOrPackage(output)) return;
+  const what = isPolicy ? "the policy" : "a binary or a package";
   throw usage(`${output} is ${what}, which the report would replace; give -o another name`);
 }
 

@@ -13,13 +13,20 @@ const USES_ZLIB = `#include <stdio.h>
 #include <zlib.h>
 int main(int count, char **words) { return count > 1 ? inflate((z_streamp)words, 0) : printf("%s", zlibVersion()) < 0; }`;
 
-needs("gcc", "sha256sum", ZLIB)("a built-in library is listed and judged, with or without the hash", () => {
+needs(
+  "gcc",
+  "sha256sum",
+  ZLIB,
+)("a built-in library is listed and judged, with or without the hash", () => {
   const p = project({ "a.c": USES_ZLIB });
   p.run("gcc", "-s", "a.c", ZLIB, "-o", "static");
   p.run("gcc", "-s", "a.c", "-lz", "-o", "dynamic");
   const version = p.run("./static");
   const [file] = p.audit("static").files;
-  expect(file).toMatchObject({ components: [{ name: "zlib", version }], sha256: p.run("sha256sum", "static").slice(0, 64) });
+  expect(file).toMatchObject({
+    components: [{ name: "zlib", version }],
+    sha256: p.run("sha256sum", "static").slice(0, 64),
+  });
   expect(p.audit("static", "--no-hash").files[0].components).toEqual([]);
 
   const judged = (input, policy) => p.audit(input, "--no-hash", "--sysroot=/", ...p.policy(policy));

@@ -130,7 +130,13 @@ withLoader("a sysroot's ld.so.conf and links stay inside it, and its libraries a
   p.shared("root/opt/x86/libone.so.1", "-m32", "-nostdlib");
   p.shared("root/store/libone.so.1", p.shared("libbanned.so"));
   p.sh("ln -s /store/libone.so.1 root/opt/vendor/; ln -s ../../../../../../../../usr/lib root/lib");
-  p.program("app", "root/store/libone.so.1", "root/usr/lib/libtwo.so", p.shared("elsewhere/libtext.so"), "-l:libz.so.1");
+  p.program(
+    "app",
+    "root/store/libone.so.1",
+    "root/usr/lib/libtwo.so",
+    p.shared("elsewhere/libtext.so"),
+    "-l:libz.so.1",
+  );
   const report = p.audit("app", "--sysroot", "root", ...p.policy({ deniedLibraries: ["banned"] }));
   expect(report.files).toHaveLength(1);
   expect(report.files[0].dependencies.map(({ status, path }) => `${status} ${path}`)).toEqual([
@@ -142,7 +148,10 @@ withLoader("a sysroot's ld.so.conf and links stay inside it, and its libraries a
   ]);
   expect(report.status).toBe(0);
   expect(p.audit("app", "--sysroot", "root", "-L", "root/store").files[0].dependencies[0].status).toBe("found");
-  expect(p.cli("audit", "app", "--sysroot", "gone")).toMatchObject({ status: 2, stderr: expect.stringContaining("gone") });
+  expect(p.cli("audit", "app", "--sysroot", "gone")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("gone"),
+  });
   expect(p.cli("audit", "app", "--sysroot", "app").stderr).toContain("the sysroot app is not a folder");
 });
 
@@ -168,7 +177,8 @@ for (const [title, tool, input, options] of [
 
 withLlvm("a linker script stands for the libraries that ld.lld reads for it", () => {
   const p = elfProject({
-    "sdk/libone.so": '/* GNU ld script\n INPUT(no) */ OUTPUT_FORMAT(elf64-x86-64)\nGROUP ( "libone.so.1" AS_NEEDED ( -ltwo ) )',
+    "sdk/libone.so":
+      '/* GNU ld script\n INPUT(no) */ OUTPUT_FORMAT(elf64-x86-64)\nGROUP ( "libone.so.1" AS_NEEDED ( -ltwo ) )',
     "sdk/libtwo.so": "INPUT(libtwo_real.a)",
     "sdk/libloop.so": "INPUT(-lloop)",
   });

@@ -19,7 +19,11 @@ function macProject() {
     p.run("ld64.lld", "-arch", "arm64", "-platform_version", "macos", "11", "11", "main.mo", ...args, "-o", name);
     return name;
   };
-  return { ...p, link, dylib: (name, installName, ...args) => link(name, "-dylib", "-install_name", installName, ...args) };
+  return {
+    ...p,
+    link,
+    dylib: (name, installName, ...args) => link(name, "-dylib", "-install_name", installName, ...args),
+  };
 }
 
 needs("clang", "ld64.lld")("Mach-O imports follow @rpath, @loader_path and @executable_path", () => {
@@ -45,7 +49,11 @@ needs("clang", "ld64.lld")("Mach-O imports follow @rpath, @loader_path and @exec
   expect(["z", "libz.dylib", "Kit", "Kit.framework", "lib"].map(denied)).toEqual([1, 1, 1, 1, 0]);
 });
 
-needs("clang", "ld64.lld", "llvm-lipo")("a universal file lists each import once", () => {
+needs(
+  "clang",
+  "ld64.lld",
+  "llvm-lipo",
+)("a universal file lists each import once", () => {
   const p = macProject();
   p.object("x.mo", "", "--target=x86_64-apple-macos11");
   const intel = ["-arch", "x86_64", "-platform_version", "macos", "11", "11", "-dylib", "x.mo"];
@@ -112,7 +120,12 @@ test.each([
   [UNIX, "libc.so.100.3", "libc.so.100.3 libtls.so.29.1 libpthread.so.27.1", "libpng.so.18.0"],
   [UNIX, "libc.musl-x86_64.so.1", "libc.musl-x86_64.so.1 ld-musl-x86_64.so.1", "libz.so.1 libz.so"],
   [UNIX, "libc.so.6", "libm.so.6 ld-linux-x86-64.so.2", "libz.so.1 libEGL.so vendor/libc.so.6"],
-  [DARWIN, "", "/usr/lib/libSystem.B.dylib objc Cocoa.framework @rpath/libswiftCore.dylib", "/usr/local/lib/libz.dylib"],
+  [
+    DARWIN,
+    "",
+    "/usr/lib/libSystem.B.dylib objc Cocoa.framework @rpath/libswiftCore.dylib",
+    "/usr/local/lib/libz.dylib",
+  ],
   [DARWIN, "", "/System/Library/Frameworks/X.framework/X", "/usr/lib/../local/lib/libz.dylib Sparkle.framework"],
   [WINDOWS, "", "CRTDLL.dll ctl3d32.lib MSVCRT40.dll clib3r clibs math87s math387r emu387 plib3s", "zlib.lib"],
   [WINDOWS, "", "node.exe python311.dll", "node.lib python311.lib other.exe vendor\\kernel32.lib"],

@@ -167,7 +167,10 @@ withLlvm("build-path judges the name of the debug file", () => {
     return p.audit("a.exe").findings;
   };
   expect(findings("E:\\My Projects\\app\\a.pdb")).toMatchObject([
-    { message: "the name of its debug file holds the path E:\\My Projects\\app\\a.pdb", advice: expect.stringContaining("PDBALTPATH") },
+    {
+      message: "the name of its debug file holds the path E:\\My Projects\\app\\a.pdb",
+      advice: expect.stringContaining("PDBALTPATH"),
+    },
   ]);
   for (const path of ["%_PDB%", "out\\a.pdb", "/_/src/a.pdb"]) expect(findings(path), path).toEqual([]);
 });
@@ -239,7 +242,9 @@ needs("gcc", `${DISTLIB}/t64.exe`)("old-compiler compares versions by number", (
   p.run("gcc", "-c", "a.c");
   const version = p.run("gcc", "-dumpfullversion").trim();
   const severities = { "build-path": "off" };
-  const found = (file, minimumCompilers) => [...new Set(p.audit(file, ...p.policy({ minimumCompilers, severities })).found)];
+  const found = (file, minimumCompilers) => [
+    ...new Set(p.audit(file, ...p.policy({ minimumCompilers, severities })).found),
+  ];
   expect(found("a.o", { gcc: "100" })).toEqual(["error old-compiler"]);
   for (const gcc of [version, "9.9"]) expect(found("a.o", { gcc, clang: "100" })).toEqual([]);
   expect(found(`${DISTLIB}/t64.exe`, { msvc: "19" })).toEqual(["error old-compiler"]);
@@ -252,7 +257,8 @@ needs("x86_64-w64-mingw32-gcc", "nasm")("old-compiler sees MinGW's idents and OM
   p.run("x86_64-w64-mingw32-gcc", "-s", "a.o");
   p.run("nasm", "-f", "obj", "a.asm");
   for (const file of ["a.o", "a.exe", "a.obj"]) {
-    const status = (version) => p.audit(file, ...p.policy({ minimumCompilers: { gcc: version, nasm: version } })).status;
+    const status = (version) =>
+      p.audit(file, ...p.policy({ minimumCompilers: { gcc: version, nasm: version } })).status;
     expect([status("100"), status("2")], file).toEqual([1, 0]);
   }
 });

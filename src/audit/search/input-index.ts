@@ -12,8 +12,9 @@ import { fits, searchKey, type Candidate, type FileRequest } from "./libraries.j
 const SCRIPT_NAME = /\.(so|a)$/;
 
 /** With forward slashes. A package counts as a folder, and the names in it stay as they are. */
-export function absolutePath({ path }: Listed): string {
-  return withSlashes(resolve(path));
+export function absolutePath({ path, packed }: Listed): string {
+  const onDisk = packed?.package ?? path;
+  return withSlashes(resolve(onDisk)) + path.slice(onDisk.length);
 }
 
 /** The folders that hold a path, from its own up to the empty path. */
@@ -109,6 +110,7 @@ export class InputIndex {
   }
 
   private placeOf({ listed }: Candidate): string {
+    if (listed.packed) return listed.path;
     return `${this.disk.realFolder(dirname(listed.path))}${basename(listed.path)}`;
   }
 }

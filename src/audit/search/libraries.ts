@@ -9,6 +9,7 @@ import type { Entry, LibraryRequest } from "../entry.js";
 import { withListed, type Listed, type Opened } from "../inputs.js";
 import { platformOf, type Inventory } from "../inventory.js";
 import { remember } from "../remember.js";
+import { unsafePath } from "../unsafe-path.js";
 
 /** A request for a file, which is any that has a platform. */
 export type FileRequest = LibraryRequest & { platform: Platform };
@@ -56,6 +57,11 @@ export function searchKey({ platform, machine, kind, name }: FileRequest): strin
   return `${platform.name}\0${machine}\0${kind}\0${name}`;
 }
 
+/** Whether any file name that the request is tried under is absolute, or climbs out of the folder that is searched. */
+export function leavesFolder({ name, kind, platform }: FileRequest): boolean {
+  return platform.fileNames(name, kind).flat().some(unsafePath);
+}
+
 /** A file for another platform or machine is passed over, as linkers and loaders do. */
 export function fits(request: FileRequest, platform: Platform | undefined, machine: string | null = null): boolean {
   if (platform !== undefined && platform !== request.platform) return false;
@@ -94,12 +100,17 @@ export class Libraries {
     return found(remember(this.added, listed.path, () => this.inventory.addFound(listed)));
   }
 
+  /** Whether the file is one that a linker or loader could make use of: a binary, or a script for a link. */
+  isUsable(listed: Listed, request: FileRequest): boolean {
+    const { isBinary, text } = this.sortOf(listed);
+    return isBinary || (text !== undefined && request.kind === "lib");
+  }
+
   /** A file of the system's stays out of the inventory, unless it is an input as well. */
   takeFromSystem(candidate: Candidate, request: FileRequest): Library | undefined {
     const { listed } = candidate;
-    const { platform, machine, identity, isBinary, text } = this.sortOf(listed);
-    const isUsable = isBinary || (text !== undefined && request.kind === "lib");
-    if (!isUsable || !fits(request, platform, machine)) return undefined;
+    const { platform, machine, identity } = this.sortOf(listed);
+    if (!this.isUsable(listed, request) || !fits(request, platform, machine)) return undefined;
     const entry = candidate.entry ?? this.inventory.entryOf(identity);
     return entry?.file.input ? found(entry) : { status: "system", path: listed.path };
   }

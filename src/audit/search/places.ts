@@ -5,7 +5,15 @@ import type { Listed } from "../inputs.js";
 import { remember } from "../remember.js";
 import { withSlashes, type Disk, type Tree } from "./disk.js";
 import { ancestors, type InputIndex } from "./input-index.js";
-import { searchKey, type Answer, type Candidate, type FileRequest, type Libraries, type Library } from "./libraries.js";
+import {
+  leavesFolder,
+  searchKey,
+  type Answer,
+  type Candidate,
+  type FileRequest,
+  type Libraries,
+  type Library,
+} from "./libraries.js";
 import { Sysroot } from "./sysroot.js";
 
 /** Where a file lies. `name` is its path in the tree. */
@@ -56,8 +64,11 @@ export class Places {
     const place = tree.prefix + file.name;
     const input = this.inputs.at(place);
     if (input) return this.libraries.take(input, request);
+    // Every binary in a package is an input, so this is none.
+    if (listed.packed) return undefined;
     const shown = isAbsolute(listed.path) ? normalize(place) : relative(".", place);
     const candidate: Candidate = { listed: { path: shown, from: tree.prefix + file.real } };
+    if (!this.libraries.isUsable(candidate.listed, request)) return undefined;
     if (sysroot?.holds(place, request.platform)) return this.libraries.takeFromSystem(candidate, request);
     return this.libraries.take(candidate, request);
   }
@@ -85,6 +96,7 @@ export class Places {
   /** The library in the folders that the system searches by default. */
   inDefaultFolders(sysroot: Sysroot, request: FileRequest): Library | undefined {
     const { name, kind, platform } = request;
+    if (leavesFolder(request)) return undefined;
     return remember(this.inSystems, `${sysroot.tree.prefix}\0${searchKey(request)}`, () => {
       for (const files of platform.fileNames(name, kind)) {
         const paths = sysroot.libraryFolders(platform).flatMap((folder) => files.map((file) => `${folder}/${file}`));
@@ -106,6 +118,7 @@ export class Places {
   }
 
   private listedHome(listed: Listed): Home | undefined {
+    if (listed.packed) return { listed, tree: listed.packed.tree, name: listed.packed.name };
     const folder = this.realFolderOf(listed);
     if (folder === undefined) return undefined;
     const sysroot = this.givenSysroot?.tree;

@@ -7,7 +7,15 @@ import { remember } from "../remember.js";
 import { Disk } from "./disk.js";
 import { FolderSearch } from "./folders.js";
 import { InputIndex } from "./input-index.js";
-import { isFileRequest, Libraries, type Answer, type FileRequest, type Library, type Script } from "./libraries.js";
+import {
+  isFileRequest,
+  leavesFolder,
+  Libraries,
+  type Answer,
+  type FileRequest,
+  type Library,
+  type Script,
+} from "./libraries.js";
 import { Loading } from "./loading.js";
 import { Places } from "./places.js";
 import { Sysroot } from "./sysroot.js";
@@ -84,6 +92,8 @@ export class Resolver {
     const sysroot = this.loading.sysrootOf(user);
     const answer = this.fromScript(request, sysroot) ?? this.amongInputs(request, asker);
     if (answer) return answer;
+    // A path in a package never leads out of it.
+    if (asker.packed && leavesFolder(request)) return undefined;
     return this.folders.inAllFolders(request) ?? (sysroot && this.places.inDefaultFolders(sysroot, request));
   }
 
