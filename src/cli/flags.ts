@@ -1,5 +1,5 @@
 import { linkerFlags, shellQuote } from "../toolchain/flags.js";
-import { defineCommand, DONE, repeatable, runCommand } from "./command.js";
+import { commaList, defineCommand, DONE, repeatable, runCommand } from "./command.js";
 import { message, print } from "./output.js";
 
 export function main(args: string[]): Promise<number> {
@@ -9,10 +9,12 @@ export function main(args: string[]): Promise<number> {
     ["flags main.o util.o", "flags -L vendor main.obj"],
   )
     .argument("<object...>", "objects and static libraries")
-    .option("-L <dir>", "a library found in this folder keeps its letter case for MinGW", repeatable);
+    .option("-L <dir>", "for MinGW, a library found in this folder is named as its file is", repeatable)
+    .option("--allow <names>", "also pass on these linker options, such as STACK,SUBSYSTEM", commaList);
 
   return runCommand(command, args, () => {
-    const { flags, warnings } = linkerFlags(command.args, { libraryDirs: command.opts<{ L?: string[] }>().L });
+    const { L: libraryDirs, allow } = command.opts<{ L?: string[]; allow?: string[] }>();
+    const { flags, warnings } = linkerFlags(command.args, { libraryDirs, allow });
     for (const warning of warnings) message(`warning: ${warning}`);
     if (flags.length > 0) print(`${flags.map(shellQuote).join(" ")}\n`);
     return DONE;

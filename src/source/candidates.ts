@@ -3,13 +3,21 @@
 /** How far before the word `comment` its pragma may start. */
 export const LOOK_BEHIND = 400;
 
-/** Where the last word `comment` is that may start a pragma, or -1, and whether any follows `__pragma`. */
-export function candidatesIn(output: Buffer): { last: number; foreign: boolean } {
-  let [last, foreign] = [-1, false];
+export interface Candidates {
+  /** Where the last word `comment` is that may start a pragma, or -1. */
+  last: number;
+  /** Whether any follows `__pragma`. */
+  hasMicrosoftSpelling: boolean;
+}
+
+export function candidatesIn(output: Buffer): Candidates {
+  const candidates = { last: -1, hasMicrosoftSpelling: false };
   for (let found = output.indexOf("comment"); found >= 0; found = output.indexOf("comment", found + 1)) {
     const before = output.toString("latin1", Math.max(0, found - LOOK_BEHIND), found);
     const start = /(?:#pragma[ \t]+|__pragma\s*\(\s*)$/.exec(before)?.[0];
-    if (start) [last, foreign] = [found, foreign || start.startsWith("_")];
+    if (start === undefined) continue;
+    candidates.last = found;
+    if (start.startsWith("__pragma")) candidates.hasMicrosoftSpelling = true;
   }
-  return { last, foreign };
+  return candidates;
 }

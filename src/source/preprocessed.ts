@@ -1,16 +1,15 @@
 // Reads the output of a real compiler's `-E -dD`. Its conditions and headers are settled, but GCC and clang leave
 // the macros inside a pragma unexpanded, so the definitions that -dD prints are replayed up to each pragma.
-import { isAscii } from "node:buffer";
 import { readFileSync } from "node:fs";
-import { decodeText } from "../bytes/text.js";
+import { isFile } from "../files/paths.js";
 import { buildTime, sourceTime } from "../records/times.js";
 import { candidatesIn } from "./candidates.js";
 import { stoppingAtLimits, type SourcePlace } from "./diagnostics.js";
 import { Expander, readToClosing, Scope } from "./expander.js";
-import { isFile } from "../files/paths.js";
 import { Lexer, makeToken, type Token } from "./lexer.js";
 import { within } from "./limits.js";
-import { Malformed, stringValue } from "./literals.js";
+import { LineDecoder } from "./line-decoder.js";
+import { MARKER_FLAG, pathIn } from "./line-markers.js";
 import { Macro } from "./macros.js";
 import { headerExtent, SearchedMacroTable } from "./passed-over.js";
 import { interpretComment, type Meaning } from "./rules.js";
@@ -22,7 +21,18 @@ export interface SeenPragma extends Meaning {
   /** After the word `comment`, expanded. */
   tokens: Token[];
   /** It is spelled `__pragma(…)`, and the compiler does not know that word. */
-  foreign: boolean;
+  hasMicrosoftSpelling: boolean;
+  /** Expanding it changed it. */
+  usesMacros: boolean;
+}
+
+interface ReadingOptions {
+  /** The name of the source, as line markers give it. */
+  source: string;
+  /** Gives what `__FILE__` makes of a path. */
+  mapPath(path: string): string;
+  /** Names of linker options to accept besides the six. */
+  allow?: readonly string[] | undefined;
 }
 
 export interface Preprocessed {
@@ -40,6 +50,9 @@ interface Frame {
   /** The `push_macro` and `pop_macro` lines still to come, last first. */
   saves: { line: number; pop: boolean; name: string }[];
 }
+
+const GUESSED_ENCODING =
+  "the text of this pragma is not UTF-8, and was read as Windows-1252; if that is wrong, give GCC -finput-charset=NAME";
 
 const DIRECTIVE = /#(?:define ([^\s(]+)|undef (\S+)|(?:line)? (\d+) ("[^\n]*")([ \d]*)|pragma[ \t]+(comment)\b)/y;
 
@@ -69,10 +82,10 @@ class Replay implements Preprocessed {
 
   constructor(
     private readonly text: string,
-    private readonly decode: (bytes: string) => string,
-    private readonly source: string,
-    mapPath: (path: string) => string,
+    private readonly decoder: LineDecoder,
+    private readonly options: ReadingOptions,
   ) {
+    const { source, mapPath } = options;
     this.place = { path: source, line: 1, column: 1 };
     this.enter(source, false);
     this.macros = new SearchedMacroTable(
@@ -84,7 +97,7 @@ class Replay implements Preprocessed {
         mainFile: mapPath(source),
         now: this.now,
       },
-      decode,
+      (bytes) => this.decode(bytes),
     );
   }
 
@@ -114,8 +127,11 @@ class Replay implements Preprocessed {
         notable.lastIndex = start;
         nextNotable = notable.exec(text)?.index ?? Infinity;
       }
-      if (text.charCodeAt(start) !== 0x23) end = nextNotable < end ? this.code(start) : end;
-      else if (this.directive(start, end) === "system header") end = this.passOver(end, nextNotable);
+      if (text[start] === "#") {
+        if (this.directive(start, end) === "system header") end = this.passOver(end, nextNotable);
+      } else if (nextNotable < end) {
+        end = this.code(start);
+      }
       start = end + 1;
     }
   }
@@ -127,6 +143,10 @@ class Replay implements Preprocessed {
     this.macros.passOver(this.text.slice(start, extent.end));
     this.passedOver.push(extent.paths);
     return extent.end;
+  }
+
+  private decode(bytes: string): string {
+    return this.decoder.decode(bytes);
   }
 
   private modified(path: string): Date {
@@ -141,7 +161,8 @@ class Replay implements Preprocessed {
   /** GCC prints an #undef on the line of a `pop_macro`, so that line's own pop must wait for the next. */
   private restoreBefore(line: number): void {
     const { saves } = this.frames.at(-1) as Frame;
-    for (let save = saves.at(-1); save && save.line < line; saves.pop(), save = saves.at(-1)) {
+    for (let save = saves.at(-1); save && save.line < line; save = saves.at(-1)) {
+      saves.pop();
       if (save.pop) this.macros.pop(save.name);
       else this.macros.push(save.name);
     }
@@ -151,23 +172,24 @@ class Replay implements Preprocessed {
     DIRECTIVE.lastIndex = start;
     const match = DIRECTIVE.exec(this.text);
     if (!match) return undefined;
+    const [, defined, undefinedName, line, literal, flags = ""] = match;
+    const entersFile = flags.includes(MARKER_FLAG.entersFile);
     // A marker with no flag may go back to the line before.
-    if (!match[4] || match[5]?.includes("1")) this.restoreBefore(this.place.line);
+    if (!literal || entersFile) this.restoreBefore(this.place.line);
     const rest = this.decode(this.text.slice(DIRECTIVE.lastIndex, end));
-    if (match[1]) this.macros.set(this.decode(match[1]), new Macro(rest));
-    else if (match[2]) this.macros.set(this.decode(match[2]), undefined);
-    else if (match[4]) this.lineMarker(Number(match[3]), match[4], match[5] ?? "");
+    if (defined) this.macros.set(this.decode(defined), new Macro(rest));
+    else if (undefinedName) this.macros.set(this.decode(undefinedName), undefined);
+    else if (literal) this.lineMarker(Number(line), literal, flags);
     else this.pragma(Lexer.of(rest).restOfLine(), false);
-    return match[5]?.includes("1") && match[5].includes("3") ? "system header" : undefined;
+    return entersFile && flags.includes(MARKER_FLAG.systemHeader) ? "system header" : undefined;
   }
 
-  /** `# 12 "file" 1 3`: flag 1 enters a file, 2 returns to one, and 3 marks a system header. */
   private lineMarker(line: number, spelled: string, flags: string): void {
     const path = this.paths.get(spelled) ?? pathIn(this.decode(spelled));
     this.paths.set(spelled, path);
-    if (flags.includes("1")) {
-      this.enter(path, flags.includes("3"));
-    } else if (flags.includes("2") && this.frames.length > 1) {
+    if (flags.includes(MARKER_FLAG.entersFile)) {
+      this.enter(path, flags.includes(MARKER_FLAG.systemHeader));
+    } else if (flags.includes(MARKER_FLAG.returnsToFile) && this.frames.length > 1) {
       this.restoreBefore(Infinity);
       this.frames.pop();
     }
@@ -181,8 +203,10 @@ class Replay implements Preprocessed {
     lexer.end = start;
     const { line } = this.place;
     let counted = start;
-    const moveOn = (): void => {
-      for (; counted < lexer.end; counted++) if (this.text.charCodeAt(counted) === 0x0a) this.place.line++;
+    const countLines = (): void => {
+      for (; counted < lexer.end; counted++) {
+        if (this.text[counted] === "\n") this.place.line++;
+      }
     };
     const acrossLines = (): Token | undefined => {
       let type = lexer.scan();
@@ -194,12 +218,14 @@ class Replay implements Preprocessed {
     };
 
     this.restoreBefore(line);
-    for (let previous = "", token = lexer.nextInLine(); token; previous = token.text, token = lexer.nextInLine()) {
+    let previous = "";
+    for (let token = lexer.nextInLine(); token; token = lexer.nextInLine()) {
       if (token.text === "(" && previous === "__pragma") {
         const [word, ...rest] = readToClosing(this.scope(), acrossLines) ?? [];
         if (word?.text === "comment") this.pragma(rest, true);
       }
-      moveOn();
+      previous = token.text;
+      countLines();
     }
     return lexer.end;
   }
@@ -215,39 +241,32 @@ class Replay implements Preprocessed {
     return /"(.*?) *"/.exec(this.macro(name) ?? "")?.[1];
   }
 
-  private pragma(written: Token[], foreign: boolean): void {
+  private pragma(written: Token[], hasMicrosoftSpelling: boolean): void {
     const tokens = Expander.over(this.scope(), written).rest();
     const clang = this.valueOf("__clang_version__");
     const compiler = clang ? `clang version ${clang}` : `GCC ${this.valueOf("__VERSION__") ?? "(unknown version)"}`;
-    const meaning = interpretComment(tokens, { compiler, now: this.now, modified: this.modified(this.source) });
+    const { source, allow } = this.options;
+    const meaning = interpretComment(tokens, { compiler, now: this.now, modified: this.modified(source), allow });
+    if (meaning.records.some(({ text }) => this.decoder.isDoubtful(text))) {
+      meaning.remarks.push({ severity: "warning", message: GUESSED_ENCODING });
+    }
     const file = (this.frames.at(-1) as Frame).path;
-    within("pragmas", this.pragmas.push({ ...meaning, place: { ...this.place }, file, tokens, foreign }));
+    const usesMacros = tokens.some(({ text }, index) => text !== written[index]?.text);
+    this.pragmas.push({ ...meaning, place: { ...this.place }, file, tokens, hasMicrosoftSpelling, usesMacros });
+    within("pragmas", this.pragmas.length);
   }
 }
 
-function pathIn(literal: string): string {
-  try {
-    return stringValue([makeToken("string", literal)], () => {});
-  } catch (error) {
-    if (!(error instanceof Malformed)) throw error;
-    return literal.slice(1, -1);
-  }
-}
-
-/** Undefined if there is no `#pragma comment`. `mapPath` gives what `__FILE__` makes of a path. */
+/** Undefined if there is no `#pragma comment`. */
 export function readPreprocessed(
   output: Buffer,
-  source: string,
-  mapPath: (path: string) => string,
+  source: ReadingOptions["source"],
+  mapPath: ReadingOptions["mapPath"],
+  allow?: ReadingOptions["allow"],
 ): Preprocessed | undefined {
   const { last } = candidatesIn(output);
   if (last < 0) return undefined;
-  const text = output.toString("latin1");
-  // Each header has its own encoding, so each line is decoded alone.
-  const decode = isAscii(output)
-    ? (bytes: string): string => bytes
-    : (bytes: string): string => (/[\x80-\xff]/.test(bytes) ? decodeText(Buffer.from(bytes, "latin1")) : bytes);
-  const replay = new Replay(text, decode, source, mapPath);
+  const replay = new Replay(output.toString("latin1"), new LineDecoder(), { source, mapPath, allow });
   stoppingAtLimits(
     () => replay.place,
     () => replay.run(last),

@@ -1,11 +1,18 @@
-import { ObjcommentError, placeName, usage } from "../bytes/errors.js";
+// The linker flags that objects ask for, for a link that does not go through the launcher.
+import { ObjcommentError, usage } from "../bytes/errors.js";
+import { allowedNames } from "../directives/filter.js";
+import { optionName } from "../directives/grammar.js";
 import { inspect } from "../files/inspect.js";
-import type { FileReport, Input } from "../records/model.js";
-import { spellRequests, type Request } from "./link/spelling.js";
+import type { Input } from "../records/model.js";
+import { familyOf, type Linker } from "./link/linker.js";
+import { notPassedOn, remarkText, requestsOf, type Remark } from "./link/requests.js";
+import { translate, type Translation } from "./link/translate.js";
 
 export interface LinkerFlagsOptions {
-  /** The folders of the link's `-L` options. A library found there keeps its letter case for MinGW. */
+  /** The folders of the link's `-L` options. For MinGW, a library found there is named as its file is. */
   libraryDirs?: readonly string[] | undefined;
+  /** Names of linker options to pass on besides the six. */
+  allow?: readonly string[] | undefined;
 }
 
 export interface LinkerFlags {
@@ -15,17 +22,11 @@ export interface LinkerFlags {
   warnings: string[];
 }
 
-/** What an object asks of the linker. A linked program may still hold such records, but they are spent. */
-export function requestsOf({ path, member, type, records }: FileReport): Request[] {
-  if (type !== "object") return [];
-  const from = placeName(path, member);
-  return records.flatMap(({ kind, text }) => (kind === "lib" || kind === "linker" ? { kind, text, from } : []));
-}
-
-/** Bitcode has directives only if it is for Windows. */
-function isForWindows({ format, records }: FileReport): boolean {
-  if (format !== "bitcode") return format === "coff" || format === "omf";
-  return records.some(({ kind, raw }) => kind === "linker" || /^.defaultlib:/i.test(raw));
+/** For what the launcher does with files of its own, or to the linked program. */
+function remarksOnTheRest({ exports, aliases, sections, dependencies }: Translation): Remark[] {
+  const ownAliases = aliases.filter(({ request }) => optionName(request.text) === "ALTERNATENAME");
+  const why = "MinGW's linker has no flag for it; link through 'objcomment cc'";
+  return [...exports, ...ownAliases, ...sections, ...dependencies].map(({ request }) => notPassedOn(request, why));
 }
 
 /**
@@ -34,26 +35,28 @@ function isForWindows({ format, records }: FileReport): boolean {
  */
 export function linkerFlags(inputs: readonly Input[], options: LinkerFlagsOptions = {}): LinkerFlags {
   if (!Array.isArray(inputs)) throw usage("the objects must be a list");
-  const reports = inputs.flatMap((input: Input) => inspect(input, { kinds: ["lib", "linker"] }));
+  const admitted = allowedNames(options.allow);
+  const reports = inputs.flatMap((input: Input) => inspect(input, { kinds: ["lib", "linker"], packages: false }));
   const unread = reports.findLast(({ fault }) => fault);
   if (unread?.fault) throw new ObjcommentError(unread.fault.cause, unread.problems.join("; "), unread);
 
-  const windows = reports.some(isForWindows);
-  const target = { windows, underscores: false, libraryDirs: options.libraryDirs ?? [] };
-  const {
-    libraries,
-    options: others,
-    exports,
-    warnings,
-    rejections,
-  } = spellRequests(reports.flatMap(requestsOf), target);
-  if (rejections[0]) throw new ObjcommentError("rejected", rejections[0]);
-  for (const { symbol, from } of exports) {
-    warnings.push(
-      `${from}: MinGW's linker has no flag that exports ${symbol}; link through 'objcomment cc', or with lld`,
-    );
-  }
-  return { flags: [...others, ...libraries], warnings };
+  const linker: Linker = {
+    family: familyOf(reports),
+    underscores: reports.some(({ machine }) => machine === "x86"),
+    libraryDirs: [...(options.libraryDirs ?? [])],
+    knowsEveryFolder: false,
+    admitted,
+  };
+  const translation = translate(
+    reports.flatMap((report) => requestsOf(report)),
+    linker,
+  );
+  const refusal = translation.remarks.find(({ severity }) => severity === "refusal");
+  if (refusal) throw new ObjcommentError("rejected", remarkText(refusal));
+  return {
+    flags: [...translation.flags, ...translation.libraries].flat(),
+    warnings: [...translation.remarks, ...remarksOnTheRest(translation)].map(remarkText),
+  };
 }
 
 /** `word` as a POSIX shell reads it back. */

@@ -1,18 +1,18 @@
 import { closeSync, openSync, writeSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Glance } from "../../src/toolchain/compile/pragma-watcher.js";
+import { PragmaWatcher } from "../../src/toolchain/compile/pragma-watcher.js";
 import { workspace } from "../support/tools.js";
 
-/** What a glance has found after looking once after each piece is written. */
+/** What a watcher has found after looking once after each piece is written. */
 function watch(space, pieces) {
   const fd = openSync(space.path("output"), "w+");
-  const glance = new Glance();
+  const watcher = new PragmaWatcher();
   for (const piece of pieces) {
     writeSync(fd, piece);
-    glance.catchUp(fd);
+    watcher.look(fd);
   }
   closeSync(fd);
-  return [glance.pragma, glance.foreign, glance.clang];
+  return [watcher.sawPragma, watcher.sawMicrosoftSpelling, watcher.isClang];
 }
 
 test.each([

@@ -1,45 +1,69 @@
 // Turns the pragmas of a pass into records, and works out what the compiler needs to compile the source in silence.
-import { readPreprocessed } from "../../source/preprocessed.js";
-import { findSites, usesTheWord } from "./clang/comment-words.js";
-import type { Driver } from "../driver.js";
-import { hideFromClang } from "./clang/masking.js";
+import { createHash } from "node:crypto";
+import type { Preprocessed, SeenPragma } from "../../source/preprocessed.js";
 import { hasOption } from "../command-line/invocation.js";
-import { isDirective, kindOf, QUIET, readPass } from "./preprocess.js";
-import type { Scan } from "./source-plan.js";
+import type { Driver } from "../driver.js";
+import { maskRefusedPragmas } from "./clang/masking.js";
+import { reportOtherPragmas, type PragmaWarning } from "./other-pragmas.js";
+import type { SourcePlan } from "./plan.js";
+import { kindOf, readPass } from "./read-pass.js";
 
-/** Fills in `scan` from the output of its pass. */
-export async function interpretPass(driver: Driver, scan: Scan, output: Buffer): Promise<void> {
-  const seen = readPass(driver, scan.source, output);
-  if (!seen) return;
-  for (const { place, records, remarks } of seen.pragmas) {
-    for (const remark of remarks) driver.diagnose({ ...place, ...remark });
-    for (const record of records) scan.records.push({ ...record, place });
-    scan.failed ||= remarks.some(({ severity }) => severity === "error");
+/** Fills in `plan` from the output of its pass. */
+export async function interpretPass(driver: Driver, plan: SourcePlan, output: Buffer): Promise<void> {
+  const seen = readPass(driver, plan.source, output);
+  if (seen) {
+    takeRecords(driver, plan, seen.pragmas);
+    if (plan.failed) return;
+    await prepareCompiler(driver, plan, seen, output);
   }
-  if (scan.failed) return;
-
-  if (seen.pragmas.some(({ foreign }) => foreign)) scan.options.push("-D__pragma(...)=_Pragma(#__VA_ARGS__)");
-  const isElf = Boolean(seen.macro("__ELF__"));
-  scan.isElf = isElf;
-  const microsoft = seen.macro("_MSC_EXTENSIONS") || hasOption(driver.invocation, /^-fms-extensions$/);
-  if (!seen.macro("__clang__") || !(isElf || microsoft)) {
-    scan.options.push(QUIET);
-    return;
+  if (driver.options.msvc) {
+    const { addGuardedLibraries } = await import("./msvc/guarded-libraries.js");
+    addGuardedLibraries(driver, plan, output);
   }
-  const visible = await hideFromClang(driver, scan, seen, output);
-  if (isElf && visible.some((pragma) => kindOf(pragma) !== "lib")) scan.options.push("-Wno-ignored-pragmas");
-  if (!isElf && scan.copies.size > 0 && Number(seen.macro("__clang_major__")) >= 16) {
-    // The command line would put the overlay's temporary path into the object.
-    scan.options.push("-Xclang", "-gno-codeview-command-line");
-  }
-  const written = visible.filter((pragma) => (isElf ? kindOf(pragma) === "lib" : isDirective(kindOf(pragma))));
-  scan.native = written.flatMap(({ records }) => records);
 }
 
-/** Code runs several times slower the first time, so this gives the reader that run. */
-export function warmUp(): void {
-  const sample = Buffer.from('# 1 "a" 1 3\n#define A "a"\n# 2 "b" 2\n#undef B\n#pragma comment(user, A __DATE__)\n');
-  readPreprocessed(sample, "", (path) => path);
-  findSites(sample);
-  usesTheWord(sample);
+function takeRecords(driver: Driver, plan: SourcePlan, pragmas: readonly SeenPragma[]): void {
+  for (const { place, records, remarks } of pragmas) {
+    for (const remark of remarks) driver.diagnose({ ...place, ...remark });
+    for (const record of records) plan.records.push({ ...record, place });
+    if (remarks.some(({ severity }) => severity === "error")) plan.failed = true;
+  }
+}
+
+async function prepareCompiler(driver: Driver, plan: SourcePlan, seen: Preprocessed, output: Buffer): Promise<void> {
+  if (seen.pragmas.some(({ hasMicrosoftSpelling }) => hasMicrosoftSpelling)) {
+    plan.options.push("-D__pragma(...)=_Pragma(#__VA_ARGS__)");
+  }
+  const silence = async (warning: PragmaWarning): Promise<void> => {
+    await reportOtherPragmas(driver, plan, { warning, output, commentPragmas: seen.pragmas });
+    plan.options.push(`-Wno-${warning}`);
+  };
+
+  // Only clang knows the pragma, and only for ELF or with Microsoft's extensions.
+  const isForElf = seen.macro("__ELF__") !== undefined;
+  const hasExtensions =
+    seen.macro("_MSC_EXTENSIONS") !== undefined || hasOption(driver.invocation, /^-fms-extensions$/);
+  if (seen.macro("__clang__") === undefined || !(isForElf || hasExtensions)) return silence("unknown-pragmas");
+
+  const visible = await maskRefusedPragmas(driver, plan, seen, output);
+  if (plan.failed) return;
+  plan.nativeKinds = isForElf ? ["lib"] : ["lib", "linker"];
+  const written = visible.filter((pragma) => plan.nativeKinds.some((kind) => kind === kindOf(pragma)));
+  plan.native = written.flatMap(({ records }) => records);
+
+  if (isForElf) {
+    if (written.some(({ usesMacros }) => usesMacros)) plan.options.push(cacheBreaker(plan));
+    if (written.length < visible.length) await silence("ignored-pragmas");
+  } else if (plan.maskedCopies.size > 0 && Number(seen.macro("__clang_major__")) >= 16) {
+    // The command line would put the overlay's temporary path into the object.
+    plan.options.push("-Xclang", "-gno-codeview-command-line");
+  }
+}
+
+/**
+ * clang leaves the macros of a pragma unexpanded in its preprocessed text for ELF, so a compiler cache behind us
+ * would not see a library's name change. It does see this option, which clang ignores.
+ */
+function cacheBreaker({ native }: SourcePlan): string {
+  return `-frandom-seed=${createHash("sha256").update(JSON.stringify(native)).digest("hex").slice(0, 16)}`;
 }

@@ -1,25 +1,35 @@
 // One run of the compiler's preprocessor over a source.
-import { readPreprocessed, type Preprocessed, type SeenPragma } from "../../source/preprocessed.js";
+import type { Argument } from "../command-line/invocation.js";
+import { preprocessingWords } from "../command-line/words.js";
 import type { Driver, Watcher } from "../driver.js";
-import { mappedPath, preprocessingWords, type Argument } from "../command-line/invocation.js";
 
+/** What compilers call standard input. */
 export const STDIN = "<stdin>";
-export const QUIET = "-Wno-unknown-pragmas";
+
 export const isPiped = ({ value }: Argument): boolean => value === "-" || value === "/dev/stdin";
+
+/** The name of a source in the compiler's line markers. */
 export const nameOf = (source: Argument): string => (isPiped(source) ? STDIN : source.value);
-export const isDirective = (kind: string): boolean => kind === "lib" || kind === "linker";
-export const kindOf = (pragma: SeenPragma): string => pragma.tokens[1]?.text ?? "";
+
+export interface Pass {
+  /** Its lines end in LF alone. */
+  output: Buffer;
+  /** The first line of the compiler's complaint, if it failed. */
+  failure: string | undefined;
+}
+
+/** Compilers that run on Windows end their lines in CR LF. */
+function withUnixLineEnds(output: Buffer): Buffer {
+  if (output[output.indexOf("\n") - 1] !== 0x0d) return output;
+  return Buffer.from(output.toString("latin1").replaceAll("\r\n", "\n"), "latin1");
+}
 
 export async function preprocess(
   driver: Driver,
   source: Argument,
   options: readonly string[],
   watcher?: Watcher,
-): Promise<{ output: Buffer; failure: string | undefined }> {
+): Promise<Pass> {
   const { ok, output, errors } = await driver.ask(preprocessingWords(driver.invocation, source, options), watcher);
-  return { output, failure: ok ? undefined : `preprocessing it failed: ${errors.trim().split("\n")[0]}` };
-}
-
-export function readPass({ invocation }: Driver, source: Argument, output: Buffer): Preprocessed | undefined {
-  return readPreprocessed(output, nameOf(source), (path) => mappedPath(invocation, path));
+  return { output: withUnixLineEnds(output), failure: ok ? undefined : errors.trim().split(/\r?\n/, 1).join() };
 }

@@ -1,31 +1,37 @@
-// Chooses the words `comment` to disguise, so that clang meets no pragma that it would refuse.
-import { isUtf8 } from "node:buffer";
+// clang stops at a kind of `#pragma comment` that it does not know, and no option turns that off. So it is shown
+// copies of the files in which the word `comment` is masked. The copies have the size, time and name of the originals:
+// diagnostics, __FILE__, debug information and depfiles do not change.
+//
+// Where a macro makes the pragma, the word may be anywhere, and the program may use it too. Each strategy below
+// either masks and returns the pragmas that clang will still see, or returns undefined where it is not sure to work.
 import { WRITABLE_KINDS } from "../../../records/model.js";
-import type { Token } from "../../../source/lexer.js";
 import type { Preprocessed, SeenPragma } from "../../../source/preprocessed.js";
-import { disguised, disguisesIn, findSites, overlayOptions, readIfFile, usesTheWord, type Site } from "./comment-words.js";
 import type { Driver } from "../../driver.js";
-import type { Invocation } from "../../command-line/invocation.js";
-import { isDirective, kindOf, nameOf, preprocess, readPass, STDIN } from "../preprocess.js";
-import type { Scan } from "../source-plan.js";
+import type { SourcePlan } from "../plan.js";
+import { nameOf, preprocess } from "../preprocess.js";
+import { kindOf, readPass } from "../read-pass.js";
+import { countMasksInProgram, programUsesWord, type CommentWord } from "./comment-words.js";
+import { Masker } from "./masker.js";
+import { overlayOptions } from "./overlay.js";
 
-const CLANG_KINDS = ["lib", "linker", "exestr", "user", "compiler"];
 const OPENING = /comment\s*\(/;
 
-type Files = Map<string, { bytes: Buffer; sites: Site[] }>;
-
-/** Whether clang takes a pragma without an error or a warning of its own, and means by it what we do. */
-function suitsClang(pragma: SeenPragma, utf8: boolean): boolean {
-  const plain = ({ type, text }: Token): boolean =>
-    type !== "string" || (/^R?"/.test(text) && (utf8 || !/[^\0-\x7f]/.test(text)));
-  return CLANG_KINDS.includes(kindOf(pragma)) && pragma.remarks.length === 0 && pragma.tokens.every(plain);
+/** For a source whose refused pragmas are all `#pragma` lines. */
+function maskPragmaLines(masker: Masker): SeenPragma[] | undefined {
+  if (!masker.refused.every((pragma) => masker.wordOf(pragma))) return undefined;
+  masker.mask(() => false);
+  return masker.visibleWithout(new Set());
 }
 
-/** Whether the sites name the kinds of all `pragmas`, and none leaves its kind to a macro. */
-function spellOut(sites: readonly Site[], pragmas: readonly SeenPragma[]): boolean {
-  const kinds = new Set(sites.map(({ kind }) => kind));
-  const isKnown = (kind: string): boolean => WRITABLE_KINDS.some((known) => known === kind);
-  return [...kinds].every(isKnown) && pragmas.every((pragma) => kinds.has(kindOf(pragma)));
+/** For macros that spell out the kind: masks the words before the refused kinds. */
+function maskRefusedKinds(masker: Masker): SeenPragma[] | undefined {
+  const { refusedKinds } = masker;
+  const spelledKinds = new Set(masker.words().map(({ kind }) => kind));
+  const noneIsLeftToMacro = [...spelledKinds].every((kind) => WRITABLE_KINDS.some((known) => known === kind));
+  const allAreSpelled = [...refusedKinds].every((kind) => spelledKinds.has(kind));
+  if (!noneIsLeftToMacro || !allAreSpelled || programUsesWord(masker.output)) return undefined;
+  masker.mask(({ kind }) => refusedKinds.has(kind));
+  return masker.visibleWithout(refusedKinds);
 }
 
 /** Whether a line of source spells `comment(`, or names a macro that leads to it. */
@@ -38,96 +44,74 @@ function leadsToWord(line: string, seen: Preprocessed): boolean {
   return false;
 }
 
-/** Whether each of `made` gets its word `comment` from one of `files`, and not by pasting or from `-D`. */
-function comeFromSites(made: readonly SeenPragma[], files: Files, seen: Preprocessed, { args }: Invocation): boolean {
-  if (args.some(({ words }) => words.some((word) => OPENING.test(word)))) return false;
-  const lines = new Map<string, string[] | undefined>();
-  return made.every(({ file, place }) => {
-    if (!lines.has(file)) lines.set(file, files.get(file)?.bytes.toString("latin1").split("\n"));
-    return leadsToWord(lines.get(file)?.[place.line - 1] ?? "", seen);
-  });
+/** Whether each of `pragmas` gets its word `comment` from a file, and not by pasting or from `-D`. */
+function haveWordsInFiles(masker: Masker, pragmas: readonly SeenPragma[]): boolean {
+  if (masker.driver.invocation.args.some(({ words }) => words.some((word) => OPENING.test(word)))) return false;
+  const files = new Set(pragmas.map(({ file }) => file));
+  const lines = new Map(Array.from(files, (file) => [file, masker.linesOf(file)]));
+  return pragmas.every(({ file, place }) => leadsToWord(lines.get(file)?.[place.line - 1] ?? "", masker.seen));
 }
 
-/** Disguises the pragmas if clang would refuse any. Returns those that it may still see. */
-export async function hideFromClang(
+/** For macros that take the kind as an argument: masks every word, which stops all pragmas that macros make. */
+function maskEveryWord(masker: Masker): SeenPragma[] | undefined {
+  const madeByMacros = masker.seen.pragmas.filter((pragma) => !masker.wordOf(pragma));
+  const madeKinds = new Set(madeByMacros.map(kindOf));
+  // A word of a kind that clang keeps is never masked, and we could not tell which pragmas of that kind it makes.
+  const staysInMacro = ({ pragmaLine, kind }: CommentWord): boolean =>
+    pragmaLine === undefined && masker.keeps(kind) && madeKinds.has(kind);
+  if (masker.words().some(staysInMacro) || programUsesWord(masker.output)) return undefined;
+  if (!haveWordsInFiles(masker, madeByMacros)) return undefined;
+  masker.mask(() => true);
+  return masker.visibleWithout(madeKinds);
+}
+
+/** For the rest: guesses which words make the pragmas, and has the preprocessor check each guess. */
+async function maskByTrial(masker: Masker): Promise<SeenPragma[] | undefined> {
+  const { driver, plan } = masker;
+  const isRefused = (word: CommentWord): boolean => masker.refusedKinds.has(word.kind);
+  const guesses: ((word: CommentWord) => boolean)[] = [
+    (word) => isRefused(word) || word.isLikely,
+    isRefused,
+    (word) => isRefused(word) && word.isLikely,
+  ];
+  for (const guess of guesses) {
+    masker.mask(guess);
+    const options = [...plan.options, ...overlayOptions(driver, plan.maskedCopies)];
+    const { output, failure } = await preprocess(driver, plan.source, options);
+    if (failure !== undefined || countMasksInProgram(output) > countMasksInProgram(masker.output)) continue;
+    const visible = readPass(driver, plan.source, output)?.pragmas ?? [];
+    if (visible.every((pragma) => masker.suitsClang(pragma))) return visible;
+  }
+  return undefined;
+}
+
+/** From the cheapest to the dearest. */
+const STRATEGIES = [maskPragmaLines, maskRefusedKinds, maskEveryWord, maskByTrial];
+
+/** Masks the pragmas if clang would refuse any. Returns those that it may still see. */
+export async function maskRefusedPragmas(
   driver: Driver,
-  scan: Scan,
+  plan: SourcePlan,
   seen: Preprocessed,
   output: Buffer,
 ): Promise<SeenPragma[]> {
-  const utf8 = isUtf8(output);
-  const refused = seen.pragmas.filter((pragma) => !suitsClang(pragma, utf8));
-  if (!refused[0]) return seen.pragmas;
+  const masker = new Masker(driver, plan, seen, output);
+  const [firstRefused] = masker.refused;
+  if (!firstRefused) return seen.pragmas;
 
-  const files: Files = new Map();
-  const search = (paths: Iterable<string>): void => {
-    for (const path of paths) {
-      if (files.has(path)) continue;
-      const bytes = (path === STDIN && driver.stdin) || readIfFile(path);
-      files.set(path, { bytes, sites: findSites(bytes) });
-    }
-  };
-  const refusedKinds = new Set(refused.map(kindOf));
-  // clang keeps the pragmas that it acts on, since nothing else can write them into bitcode or assembly.
-  const kept = (kind: string): boolean => isDirective(kind) && !refusedKinds.has(kind);
-  const hide = (chosen: (site: Site) => boolean): void => {
-    scan.copies.clear();
-    for (const [path, { bytes, sites }] of files) {
-      const hidden = sites.filter((site) => !kept(site.kind) && (site.line !== undefined || chosen(site)));
-      if (path === STDIN) driver.stdin = disguised(bytes, hidden);
-      else if (hidden.length > 0) scan.copies.set(path, disguised(bytes, hidden));
-    }
-  };
-  const siteOf = ({ place, file }: SeenPragma): Site | undefined =>
-    place.path === file ? files.get(file)?.sites.find(({ line }) => line === place.line) : undefined;
-  /** The pragmas that stay, if those that macros make are hidden for the kinds in `made`. */
-  const left = (made: ReadonlySet<string>): SeenPragma[] =>
-    seen.pragmas.filter((pragma) => {
-      const site = siteOf(pragma);
-      return site ? kept(site.kind) : !made.has(kindOf(pragma));
-    });
   // Most pragmas are where the compiler says they are, and then the other headers need not be read. A source that
   // is already preprocessed holds those of its headers too.
-  search([nameOf(scan.source), ...seen.pragmas.map(({ file }) => file)]);
-  if (!seen.pragmas.every(siteOf)) search(seen.files());
-  if (refused.every(siteOf)) {
-    hide(() => false);
-    return left(new Set());
-  }
+  masker.search([nameOf(plan.source), ...seen.pragmas.map(({ file }) => file)]);
+  if (!seen.pragmas.every((pragma) => masker.wordOf(pragma))) masker.search(seen.files());
 
-  // A macro makes one.
-  const sites = [...files.values()].flatMap((file) => file.sites);
-  const isRefused = (site: Site): boolean => refusedKinds.has(site.kind);
-  const isSafe = !usesTheWord(output);
-  if (isSafe && spellOut(sites, refused)) {
-    hide(isRefused);
-    return left(refusedKinds);
+  for (const strategy of STRATEGIES) {
+    const visible = await strategy(masker);
+    if (visible) return visible;
   }
-  // Its kind is an argument, so every site is hidden. That stops all pragmas that macros make, unless a site is kept.
-  const made = seen.pragmas.filter((pragma) => !siteOf(pragma));
-  const madeKinds = new Set(made.map(kindOf));
-  const mayStay = sites.some(({ line, kind }) => line === undefined && kept(kind) && madeKinds.has(kind));
-  if (isSafe && !mayStay && comeFromSites(made, files, seen, driver.invocation)) {
-    hide(() => true);
-    return left(madeKinds);
-  }
-  // Where its word `comment` comes from is a guess, so the preprocessor checks the result.
-  const guesses: ((site: Site) => boolean)[] = [
-    (site) => isRefused(site) || site.likely,
-    isRefused,
-    (site) => isRefused(site) && site.likely,
-  ];
-  for (const guess of guesses) {
-    hide(guess);
-    const after = await preprocess(driver, scan.source, [...scan.options, ...overlayOptions(driver, scan.copies)]);
-    if (after.failure !== undefined || disguisesIn(after.output) > disguisesIn(output)) continue;
-    const visible = readPass(driver, scan.source, after.output)?.pragmas ?? [];
-    if (visible.every((pragma) => suitsClang(pragma, utf8))) return visible;
-  }
-  const { place } = refused.find((pragma) => !siteOf(pragma)) ?? refused[0];
+  const { place } = masker.refused.find((pragma) => !masker.wordOf(pragma)) ?? firstRefused;
   const message =
     "clang rejects this pragma, and the macro that makes it cannot be hidden; write it as #pragma comment";
   driver.diagnose({ ...place, severity: "error", message });
-  scan.failed = true;
+  plan.failed = true;
   return [];
 }
