@@ -2,13 +2,10 @@
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
 import type { Collector } from "../../records/collector.js";
 import type { RecordKind } from "../../records/model.js";
-import { RPATH, SONAME } from "../../records/origins.js";
+import { RPATH, SONAME, WEAK } from "../../records/origins.js";
 import { commandName, LC } from "./constants.js";
 import type { LoadCommand, MachFile } from "./layout.js";
 import { addDecoded, versionText } from "./versions.js";
-
-/** The `type` of an import that the program can start without. */
-export const WEAK = "weak";
 
 /** The `type` of the import that each command gives. A plain load has none. */
 export const LOAD_KINDS = new Map<number, string | undefined>([

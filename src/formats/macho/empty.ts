@@ -1,6 +1,6 @@
-// An object with no sections and no symbols, for `emit` to add records to.
-import { Plan, type LazyPlan } from "../../bytes/plan.js";
+// An object with no code and no data, for `emit` to add records to.
 import { refused } from "../../bytes/errors.js";
+import { Plan, type LazyPlan } from "../../bytes/plan.js";
 import { Source } from "../../bytes/source.js";
 import { ARCHIVE } from "../archive/format.js";
 import type { Target } from "../descriptor.js";
@@ -9,6 +9,7 @@ import { encodeCommand, encodeHead, encodeSegment } from "./encode.js";
 import { FieldWriter, type Encoding } from "./fields.js";
 import { isMachO, MachFile, type LoadCommand } from "./layout.js";
 import { CPU, CPU_SUBTYPE_MASK, cpuNamed, type Cpu } from "./machines.js";
+import { ADDRESS_GAP, labelTables, recordSection } from "./record-section.js";
 import { isLibrary, openSlices, readSliceTable, type OpenSlice, type Slice } from "./universal.js";
 import { MINIMUM_VERSION_COMMANDS } from "./versions.js";
 import { joinSlices, ready } from "./write-universal.js";
@@ -30,17 +31,29 @@ const SYSTEMS: Record<string, { device: number; simulator?: number }> = {
 
 /** `platforms` are the commands that say which systems it is for. */
 function emptyObject(encoding: Encoding, cpu: Cpu, platforms: Buffer[]): Buffer {
+  const { symbols, strings } = labelTables(encoding);
   const protection = VM_PROT.READ | VM_PROT.WRITE | VM_PROT.EXECUTE;
-  const encode = (end: number): Buffer => {
-    const place = { vmaddr: 0n, vmsize: 0n, fileoff: end, filesize: 0 };
-    const segment = { segname: "", ...place, maxprot: protection, initprot: protection, flags: 0, sections: [] };
-    const noSymbols = new FieldWriter(encoding).u32(0).u32(0).u32(0).u32(0).toBuffer();
-    const commands = [encodeSegment(encoding, segment), ...platforms, encodeCommand(encoding, LC.SYMTAB, noSymbols)];
-    // One object without this flag would take it from the result of `ld -r`, whose unused code could then not be dropped.
-    return encodeHead(encoding, { ...cpu, filetype: MH.OBJECT, flags: MH_SUBSECTIONS_VIA_SYMBOLS }, commands);
+  // One object without this flag would take it from the result of `ld -r`, whose unused code could then not be dropped.
+  const header = { ...cpu, filetype: MH.OBJECT, flags: MH_SUBSECTIONS_VIA_SYMBOLS };
+  const encode = (headEnd: number): Buffer => {
+    const segment = encodeSegment(encoding, {
+      segname: "",
+      vmaddr: 0n,
+      vmsize: ADDRESS_GAP,
+      fileoff: headEnd,
+      filesize: 0,
+      maxprot: protection,
+      initprot: protection,
+      flags: 0,
+      sections: [recordSection({ addr: ADDRESS_GAP, offset: headEnd, size: 0 })],
+    });
+    const symtab = new FieldWriter(encoding).u32(headEnd).u32(1);
+    symtab.u32(headEnd + symbols.length).u32(strings.length);
+    return encodeHead(encoding, header, [segment, ...platforms, encodeCommand(encoding, LC.SYMTAB, symtab.toBuffer())]);
   };
-  // The segment starts where the head ends, which is known once the head has been encoded.
-  return encode(encode(0).length);
+  // The head holds offsets that depend on its size, which is known once it has been encoded.
+  const head = encode(encode(0).length);
+  return Buffer.concat([head, symbols, strings]);
 }
 
 /** It names no SDK and no tool, because none had a part in the object. */

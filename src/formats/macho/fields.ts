@@ -83,6 +83,12 @@ export class FieldWriter {
     return this;
   }
 
+  u16(value: number): this {
+    const field = Buffer.alloc(2);
+    field.writeUInt16LE(value);
+    return this.number(field);
+  }
+
   u32(value: number): this {
     const field = Buffer.alloc(4);
     field.writeUInt32LE(value);

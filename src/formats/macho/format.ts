@@ -1,8 +1,9 @@
 import type { Collector } from "../../records/collector.js";
 import { NOT_AN_OBJECT, type Writer } from "../change.js";
 import type { ContainerFormat, FileFormat, ObjectFormat } from "../descriptor.js";
-import { emptyObjectFor, emptyObjectLike } from "./empty.js";
+import { emptyObjectFor, emptyObjectLike, emptyUniversalLike } from "./empty.js";
 import { isMachO } from "./layout.js";
+import { linkedWriter } from "./linked.js";
 import { DARWIN } from "./platform.js";
 import { readMachO } from "./read.js";
 import { machORegions } from "./regions.js";
@@ -12,7 +13,7 @@ import { objectWriter } from "./write.js";
 
 function writer({ type }: Collector): Writer | string {
   if (type === "other") return NOT_AN_OBJECT;
-  return type === "object" ? objectWriter : "a linked Mach-O file is not edited; link an object from 'objcomment emit'";
+  return type === "object" ? objectWriter : linkedWriter;
 }
 
 const MACH_O: ObjectFormat = {
@@ -36,6 +37,7 @@ const UNIVERSAL: ContainerFormat = {
   holds: "slices",
   members: universalMembers,
   write: writeUniversal,
+  emptyObjectLike: emptyUniversalLike,
 };
 
 /** The object format is first, because the records in any report called `mach-o` are its own. */

@@ -2,19 +2,17 @@
 import { checkLimit } from "../../bytes/limits.js";
 import type { Collector } from "../../records/collector.js";
 import { unmarkedKind } from "../../records/marker.js";
+import { INFO_PLIST } from "../../records/versions.js";
 import { CARGO_SECTION, readCargoCrates } from "../languages/cargo.js";
 import { readGoBuildInfo } from "../languages/go.js";
 import { VM_PROT } from "./constants.js";
 import { hasBytes, sectionName, type Range, type Section, type Segment } from "./layout.js";
 import { dictionaryStrings } from "./property-list.js";
+import { RECORD_SECTION } from "./record-section.js";
 
-export const TEXT_SEGMENT = "__TEXT";
-export const RECORD_SECTION = "__objcomment";
 const GO_SECTION = "__go_buildinfo";
 const PLIST_SECTION = "__info_plist";
 
-/** The `type` of the `other` records that hold an Info.plist's name and version, one `Key=value` each. */
-const INFO_PLIST = "Info.plist";
 const PLIST_KEYS = ["CFBundleIdentifier", "CFBundleName", "CFBundleShortVersionString", "CFBundleVersion"];
 const LARGEST_PLIST = 1 << 20;
 

@@ -5,19 +5,21 @@ import { alignUp } from "../../bytes/plan.js";
 import type { Splices } from "../../bytes/splices.js";
 import { encodeMarked, sectionStrings } from "../../records/marker.js";
 import type { Change } from "../change.js";
-import { S } from "./constants.js";
-import { hasBytes, type Section, type Segment } from "./layout.js";
+import { hasBytes, type Range, type Section, type Segment } from "./layout.js";
 import type { MachObject } from "./object.js";
-import { RECORD_SECTION, TEXT_SEGMENT } from "./sections.js";
+import {
+  ADDRESS_GAP,
+  labelTables,
+  RECORD_FLAGS,
+  RECORD_SECTION,
+  recordSection,
+  TEXT_SEGMENT,
+} from "./record-section.js";
 import { SYMBOL_TABLE, symbolSize } from "./tables.js";
 
-/** lld drops a section of C strings that nothing refers to, even with this attribute, so ours is a regular one. */
-const RECORD_FLAGS = S.REGULAR | S.ATTR_NO_DEAD_STRIP;
 /** A symbol has one byte, at this position, for the number of its section. They count from 1. */
 const N_SECT = 5;
 const MOST_SECTIONS = 255;
-/** Linkers find a section by an address. With no gap, a label at the very end of the one before would be in ours. */
-const ADDRESS_GAP = 8n;
 
 /** The segment as it will be, but for its file offsets, which are still those of the source. */
 export interface EditedSegment extends Segment {
@@ -36,6 +38,14 @@ function holdsSymbol({ file, tables }: MachObject, sectionNumber: number): boole
   return false;
 }
 
+/** Whether the only symbol is the label that `emit` gave our section. */
+function hasOnlyLabel({ file, tables }: MachObject): boolean {
+  const { symbols, strings } = labelTables(file.encoding);
+  const holds = (table: Range | undefined, bytes: Buffer): boolean =>
+    table?.size === bytes.length && file.source.peek(table.offset, table.size).equals(bytes);
+  return tables.length === 2 && holds(tables[0], symbols) && holds(tables[1], strings);
+}
+
 function sectionBytes({ file }: MachObject, { offset, size }: Section): Buffer {
   return file.source.read(offset, size, `section ${RECORD_SECTION}`);
 }
@@ -47,7 +57,7 @@ function sectionBytes({ file }: MachObject, { offset, size }: Section): Buffer {
 function resizableSection(object: MachObject): Section | undefined {
   const { sections, fileoff, filesize, vmaddr, vmsize } = object.segment;
   const last = sections.at(-1);
-  if (last?.sectname !== RECORD_SECTION || last.segname !== TEXT_SEGMENT || !hasBytes(last)) return undefined;
+  if (last?.sectname !== RECORD_SECTION || last.segname !== TEXT_SEGMENT) return undefined;
   const isWholeWords = last.size % object.file.encoding.wordSize === 0;
   if (last.flags !== RECORD_FLAGS || last.nreloc > 0 || !isWholeWords) return undefined;
 
@@ -59,7 +69,7 @@ function resizableSection(object: MachObject): Section | undefined {
   if (!endsSegment || last.addr < vmaddr + ADDRESS_GAP || !sections.slice(0, -1).every(liesBefore)) return undefined;
 
   const isAllOurs = [...sectionStrings(sectionBytes(object, last))].every(({ kind }) => kind !== undefined);
-  return isAllOurs && !holdsSymbol(object, sections.length) ? last : undefined;
+  return isAllOurs && (hasOnlyLabel(object) || !holdsSymbol(object, sections.length)) ? last : undefined;
 }
 
 /** In a section that must keep its size, a record is removed by filling it with NULs. */
@@ -92,25 +102,12 @@ function withRecordSection({ file }: MachObject, segment: Segment, size: number)
   const addr = segment.vmaddr + segment.vmsize + ADDRESS_GAP;
   const end = addr + BigInt(size);
   if (end >= 2n ** BigInt(8 * file.encoding.wordSize)) throw refused("no address is left for another section");
-  const section: Section = {
-    sectname: RECORD_SECTION,
-    segname: TEXT_SEGMENT,
-    addr,
-    size,
-    offset: segment.fileoff + segment.filesize,
-    align: 0,
-    reloff: 0,
-    nreloc: 0,
-    flags: RECORD_FLAGS,
-    reserved1: 0,
-    reserved2: 0,
-    reserved3: 0,
-  };
+  const section = recordSection({ addr, size, offset: segment.fileoff + segment.filesize });
   const sections = [...segment.sections, section];
   return { ...segment, vmsize: end - segment.vmaddr, filesize: segment.filesize + size, sections, rewritten: section };
 }
 
-/** Gives the changes to the sections' bytes to `splices`. A section that is left with no records goes. */
+/** Gives the changes to the sections' bytes to `splices`. Our section goes with its last record, unless it has a label. */
 export function editTexts(object: MachObject, change: Change, splices: Splices): EditedSegment {
   const resizable = resizableSection(object);
   const rest = resizable ? withoutLastSection(object.segment, resizable) : object.segment;
@@ -120,5 +117,6 @@ export function editTexts(object: MachObject, change: Change, splices: Splices):
   const contents = newContents(object, resizable, change);
   if (!resizable && contents.length === 0) return rest;
   splices.replace(rest.fileoff + rest.filesize, resizable?.size ?? 0, contents);
-  return contents.length === 0 ? rest : withRecordSection(object, rest, contents.length);
+  const stays = contents.length > 0 || hasOnlyLabel(object);
+  return stays ? withRecordSection(object, rest, contents.length) : rest;
 }

@@ -14,7 +14,7 @@ import { FieldWriter } from "./fields.js";
 import { isSegment, type LoadCommand, type MachFile, type Section, type Segment } from "./layout.js";
 import { commandOptions, libraryArguments } from "./linker-options.js";
 import { openObject, type MachObject } from "./object.js";
-import { RECORD_SECTION } from "./sections.js";
+import { RECORD_SECTION } from "./record-section.js";
 import { tablesOf } from "./tables.js";
 import { editTexts, type EditedSegment } from "./write-texts.js";
 
@@ -107,4 +107,11 @@ function write(source: Source, change: Change): Plan {
   return plan;
 }
 
-export const objectWriter: Writer = { unsupported, advice, keeps: isToolSignature, holdsVersion: false, write };
+export const objectWriter: Writer = {
+  unsupported,
+  advice,
+  keeps: isToolSignature,
+  loadsEveryText: true,
+  holdsVersion: false,
+  write,
+};
