@@ -15,8 +15,8 @@ const lazyModules = new Map<string, unknown>();
 
 /**
  * The exports of the file `NAME.lazy.ts`, which the build makes a bundle of its own, with all that it imports. Give its
- * type as `loadLazy<typeof import("./codecs.lazy.js")>("codecs")`. The bundle has its own copy of each class, so such
- * a file should only re-export libraries: an `ObjcommentError` thrown inside it would not be recognised outside.
+ * type as `loadLazy<typeof import("./codecs.lazy.js")>("codecs")`. The bundle has its own copy of each class, so an
+ * `ObjcommentError` that is thrown out of it is not recognised as one.
  */
 export function loadLazy<Module>(name: string): Module {
   if (!lazyModules.has(name)) {

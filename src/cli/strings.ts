@@ -1,4 +1,5 @@
 // Node's start is much of this command's time, so it loads no argument parser, and format readers only on demand.
+import { loadLazy } from "../bytes/on-demand.js";
 import { VERSION } from "../records/product.js";
 import { print, runToEnd } from "./output.js";
 import { HELP, parseJob } from "./strings/arguments.js";
@@ -6,7 +7,7 @@ import { FAILED, scanFiles } from "./strings/files.js";
 import { expandWords } from "./strings/words.js";
 
 export function main(args: string[]): Promise<number> {
-  return runToEnd(async () => {
+  return runToEnd(() => {
     const job = parseJob(expandWords(args));
     if (job.show) {
       print(job.show === "help" ? HELP : `objcomment strings ${VERSION}\n`);
@@ -14,7 +15,6 @@ export function main(args: string[]): Promise<number> {
     }
     const needsFormats = job.json || job.files.some((file) => file.dataOnly);
     if (!needsFormats) return scanFiles(job);
-    const { FormatReaders } = await import("./strings/formats.js");
-    return scanFiles(job, new FormatReaders());
+    return loadLazy<typeof import("./strings/strings-formats.lazy.js")>("strings-formats").run(job);
   }, FAILED);
 }

@@ -3,7 +3,7 @@ import { closeSync, fstatSync, openSync } from "node:fs";
 import { locate, ObjcommentError, usage } from "../bytes/errors.js";
 import { Source } from "../bytes/source.js";
 import { asBuffer } from "../bytes/text.js";
-import { pathOf } from "../files/open.js";
+import { checkPath, pathOf } from "../files/open.js";
 import type { Input } from "../records/model.js";
 import { decoded, piecesOf, type FoundString } from "./found.js";
 import { settle, type PrintOptions, type ScanOptions } from "./options.js";
@@ -41,13 +41,15 @@ function* withInput<T>(
     let source: Source | undefined;
     let whole: Stretch;
     if (typeof input === "string") {
-      if (input.includes("\0")) throw new ObjcommentError("io", "a path cannot hold a NUL");
-      const stats = fstatSync((fd = openSync(input, "r")));
+      checkPath(input);
+      fd = openSync(input, "r");
+      const stats = fstatSync(fd);
       if (stats.isDirectory()) throw new ObjcommentError("io", "is a directory");
       if (stats.isFile()) source = Source.ofFile(fd, stats.size);
       whole = descriptorStretch(fd);
     } else {
-      whole = sourceStretch((source = Source.of(input)));
+      source = Source.of(input);
+      whole = sourceStretch(source);
     }
     yield* job(dataOnly && source ? dataStretches(source, whole) : [whole], source);
   } catch (error) {
@@ -65,7 +67,9 @@ function labelOf({ label = "" }: StreamStringsOptions): Buffer {
 
 /** The printer's own buffer is used again, so the caller gets copies that it may keep. */
 function* copies(printer: Printer, batch: Batch): Generator<Uint8Array> {
-  for (const piece of printer.print(batch)) if (piece.length > 0) yield Buffer.from(piece);
+  for (const piece of printer.print(batch)) {
+    if (piece.length > 0) yield Buffer.from(piece);
+  }
 }
 
 /** What GNU strings prints for a file or for bytes, in chunks. Input is read only as chunks are asked for. */
@@ -92,6 +96,7 @@ export async function* streamStrings(
       yield* copies(printer, scanner.take(count));
     }
   }
+  // The end of the input is a read of no bytes.
   scanner.room();
   yield* copies(printer, scanner.take(0));
 }

@@ -18,7 +18,8 @@ export interface Tools {
 export function toolsFor(settings: Settings): Tools {
   if (settings.markers === "what") return { scanner: new WhatScanner(), printer: new ScalarPrinter(settings, "\t") };
   if (settings.markers) return { scanner: new IdentScanner(), printer: new ScalarPrinter(settings, "     ") };
-  const engine = (settings.simd && simdEngine(settings)) || new ScalarEngine(settings);
+  const simd = settings.simd ? simdEngine(settings) : undefined;
+  const engine = simd ?? new ScalarEngine(settings);
   return { scanner: new RunScanner(engine, settings), printer: engine.printer };
 }
 
@@ -51,10 +52,11 @@ export function descriptorStretch(fd: number): Stretch {
 export function* batchesOf(scanner: Scanner, stretches: Iterable<Stretch>): Generator<Batch> {
   for (const { offset, read } of stretches) {
     scanner.start(offset);
-    for (let count = -1; count !== 0;) {
+    let count: number;
+    do {
       count = read(scanner.room());
       const batch = scanner.take(count);
       if (batch.length > 0) yield batch;
-    }
+    } while (count > 0);
   }
 }

@@ -3,56 +3,44 @@
 import { decodeText, safeJson } from "../bytes/text.js";
 import { PIECE_SIZE, type Piece } from "./found.js";
 import type { StringPlace } from "./places.js";
+import { isValidUtf8, sequenceSize } from "./utf8.js";
 
 const FLUSH_AT = 1 << 16;
 /** A byte becomes at most `\u001f`, and two more characters in `bytes`. */
 const MOST_PER_PIECE = 8 * PIECE_SIZE + 64;
 const DIGITS = Buffer.from("0123456789abcdef");
-const [SIZE, BYTES, QUOTE, END] = ['","size":', ',"bytes":"', '"', "}\n"].map((text) => Buffer.from(text)) as [
-  Buffer,
-  Buffer,
-  Buffer,
-  Buffer,
-];
+const BEFORE_SIZE = Buffer.from('","size":');
+const BEFORE_BYTES = Buffer.from(',"bytes":"');
+const AFTER_BYTES = Buffer.from('"');
+const LINE_END = Buffer.from("}\n");
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+/** Every character that `safeJson` escapes is under U+3000, so its first byte is at most this. */
+const LAST_ESCAPED_LEAD = 0xe2;
 
 const inJson = (text: string): Buffer => Buffer.from(safeJson(text).slice(1, -1));
 
-/** The size of the valid UTF-8 sequence that starts with a byte above 0x7f, or 0. */
-function sequenceAt(bytes: Buffer, at: number, end: number): number {
-  const lead = bytes[at] as number;
-  const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-  if (lead < 0xc2 || lead > 0xf4 || at + size > end) return 0;
-  // The second byte rules out overlong forms, surrogates and codes past U+10FFFF.
-  const second = bytes[at + 1] as number;
-  if (second < (lead === 0xe0 ? 0xa0 : lead === 0xf0 ? 0x90 : 0x80)) return 0;
-  if (second > (lead === 0xed ? 0x9f : lead === 0xf4 ? 0x8f : 0xbf)) return 0;
-  for (let next = at + 2; next < at + size; next++) if (((bytes[next] as number) & 0xc0) !== 0x80) return 0;
-  return size;
-}
-
-function isValid({ bytes, start, end }: Piece): boolean {
-  for (let at = start; at < end;) {
-    const size = (bytes[at] as number) < 0x80 ? 1 : sequenceAt(bytes, at, end);
-    if (size === 0) return false;
-    at += size;
-  }
-  return true;
+/** Whether a byte goes into a JSON string as it is. `isUtf8` says that the text around it is valid UTF-8. */
+function isVerbatim(byte: number, isUtf8: boolean): boolean {
+  if (byte < 0x80) return byte >= 0x20 && byte < 0x7f && byte !== QUOTE && byte !== BACKSLASH;
+  return isUtf8 && (byte < 0xc0 || byte > LAST_ESCAPED_LEAD);
 }
 
 /** Writes a line for each string. `write` must be done with its bytes when it returns. */
 export class JsonWriter {
   /** What each byte is in JSON, taken as Windows-1252. */
-  private readonly single = Array.from({ length: 256 }, (_, byte) => inJson(decodeText(Buffer.of(byte))));
-  /** The same for the multi-byte characters that may need an escape: those under U+3000. */
-  private readonly multiple = new Map<number, Buffer>();
+  private readonly byteSpellings = Array.from({ length: 256 }, (_, byte) => inJson(decodeText(Buffer.of(byte))));
+  /** The same for the multi-byte characters met so far that may need an escape, by their bytes as one number. */
+  private readonly characterSpellings = new Map<number, Buffer>();
   private output = Buffer.alloc(2 * (FLUSH_AT + MOST_PER_PIECE));
-  private out = 0;
-  private head: Buffer = END;
+  private used = 0;
+  /** The start of each line, up to the offset. */
+  private head = Buffer.alloc(0);
   private place: StringPlace | undefined;
   /** For each encoding, the fields from the offset to the text, in `place`. */
-  private readonly middles = new Map<string, Buffer>();
+  private middles: Partial<Record<Piece["encoding"], Buffer>> = {};
   /** The size so far of a string whose line is not finished. */
-  private begun: number | undefined;
+  private openSize: number | undefined;
 
   constructor(private readonly write: (bytes: Buffer) => void) {}
 
@@ -61,108 +49,115 @@ export class JsonWriter {
   }
 
   add(piece: Piece): void {
-    const first = this.begun === undefined;
-    if (first) {
-      this.field(this.head);
-      this.number(piece.offset);
-      this.field(this.middle(piece));
+    const isFirst = this.openSize === undefined;
+    if (isFirst) {
+      this.putLong(this.head);
+      this.putNumber(piece.offset);
+      this.putLong(this.middleOf(piece));
     }
-    const valid = piece.encoding === "ascii" || isValid(piece);
-    this.text(piece, valid);
-    this.begun = (this.begun ?? 0) + piece.size;
-    if (!piece.more) this.endLine(first && !valid ? piece : undefined);
-    if (this.out >= FLUSH_AT) this.flush();
+    const isUtf8 = piece.encoding === "ascii" || isValidUtf8(piece.bytes, piece.start, piece.end);
+    this.putText(piece, isUtf8);
+    this.openSize = (this.openSize ?? 0) + piece.size;
+    if (!piece.more) this.endLine(isFirst && !isUtf8 ? piece : undefined);
+    if (this.used >= FLUSH_AT) this.flush();
   }
 
-  /** The size comes last, as a long string is printed before it is known. */
+  /** The size comes last, as a long string is printed before it is known. `exact` is to be given as bytes too. */
   endLine(exact?: Piece): void {
-    if (this.begun === undefined) return;
-    this.put(SIZE);
-    this.number(this.begun);
-    this.begun = undefined;
+    if (this.openSize === undefined) return;
+    this.putShort(BEFORE_SIZE);
+    this.putNumber(this.openSize);
+    this.openSize = undefined;
     if (exact) {
-      this.put(BYTES);
-      for (let at = exact.start; at < exact.end; at++) {
-        const byte = exact.bytes[at] as number;
-        this.output[this.out++] = DIGITS[byte >> 4] as number;
-        this.output[this.out++] = DIGITS[byte & 15] as number;
-      }
-      this.put(QUOTE);
+      this.putShort(BEFORE_BYTES);
+      this.putHex(exact);
+      this.putShort(AFTER_BYTES);
     }
-    this.put(END);
+    this.putShort(LINE_END);
   }
 
   flush(): void {
-    const bytes = this.output.subarray(0, this.out);
-    this.out = 0;
+    const bytes = this.output.subarray(0, this.used);
+    this.used = 0;
     this.write(bytes);
   }
 
-  private middle({ encoding, place }: Piece): Buffer {
-    if (place !== this.place) this.middles.clear();
+  private middleOf({ encoding, place }: Piece): Buffer {
+    if (place !== this.place) this.middles = {};
     this.place = place;
-    let middle = this.middles.get(encoding);
+    let middle = this.middles[encoding];
     if (!middle) {
       const { member, section, loaded, kind } = place;
       middle = Buffer.from(`,${safeJson({ encoding, member, section, loaded, kind }).slice(1, -1)},"text":"`);
-      this.middles.set(encoding, middle);
+      this.middles[encoding] = middle;
     }
     return middle;
   }
 
-  /** Names from a file may be of any length. */
-  private field(bytes: Buffer): void {
-    if (this.out + bytes.length + MOST_PER_PIECE > this.output.length) {
+  /** For fields with names from a file, which may be of any length. It leaves room for a piece after them. */
+  private putLong(bytes: Buffer): void {
+    if (this.used + bytes.length + MOST_PER_PIECE > this.output.length) {
       this.flush();
       this.output = Buffer.alloc(FLUSH_AT + 2 * bytes.length + MOST_PER_PIECE);
     }
-    this.output.set(bytes, this.out);
-    this.out += bytes.length;
+    this.output.set(bytes, this.used);
+    this.used += bytes.length;
   }
 
-  private put(bytes: Buffer): void {
-    const { output, out } = this;
-    for (let at = 0; at < bytes.length; at++) output[out + at] = bytes[at] as number;
-    this.out += bytes.length;
+  /** For a few bytes, a loop is faster than `set`. */
+  private putShort(bytes: Buffer): void {
+    const { output, used } = this;
+    for (let at = 0; at < bytes.length; at++) output[used + at] = bytes[at] as number;
+    this.used += bytes.length;
   }
 
-  private number(value: number): void {
-    for (let power = 10; power <= value; power *= 10) this.out++;
-    let at = this.out++;
-    do {
-      const rest = Math.floor(value / 10);
-      this.output[at--] = 0x30 + (value - rest * 10);
-      value = rest;
-    } while (value > 0);
+  private putNumber(value: number): void {
+    let digits = 1;
+    for (let power = 10; power <= value; power *= 10) digits++;
+    let rest = value;
+    for (let place = digits - 1; place >= 0; place--) {
+      const tens = Math.floor(rest / 10);
+      this.output[this.used + place] = DIGITS[rest - tens * 10] as number;
+      rest = tens;
+    }
+    this.used += digits;
   }
 
-  private text({ bytes, start, end }: Piece, valid: boolean): void {
-    const { output } = this;
-    let { out } = this;
+  private putHex({ bytes, start, end }: Piece): void {
     for (let at = start; at < end; at++) {
       const byte = bytes[at] as number;
-      if (
-        (byte >= 0x20 && byte < 0x7f && byte !== 0x22 && byte !== 0x5c) ||
-        (valid && byte >= 0x80 && (byte < 0xc0 || byte > 0xe2))
-      ) {
-        output[out++] = byte;
-        continue;
-      }
-      let spelling = this.single[byte] as Buffer;
-      if (valid && byte >= 0x80) {
-        const size = byte < 0xe0 ? 2 : 3;
-        spelling = this.character(bytes, at, size);
-        at += size - 1;
-      }
-      for (let next = 0; next < spelling.length; next++) output[out++] = spelling[next] as number;
+      this.output[this.used] = DIGITS[byte >> 4] as number;
+      this.output[this.used + 1] = DIGITS[byte & 15] as number;
+      this.used += 2;
     }
-    this.out = out;
   }
 
-  private character(bytes: Buffer, at: number, size: number): Buffer {
+  private putText({ bytes, start, end }: Piece, isUtf8: boolean): void {
+    const { output } = this;
+    for (let at = start; at < end;) {
+      const byte = bytes[at] as number;
+      if (isVerbatim(byte, isUtf8)) {
+        output[this.used] = byte;
+        this.used++;
+        at++;
+      } else if (isUtf8 && byte >= 0x80) {
+        const size = sequenceSize(byte);
+        this.putShort(this.characterSpelling(bytes, at, size));
+        at += size;
+      } else {
+        this.putShort(this.byteSpellings[byte] as Buffer);
+        at++;
+      }
+    }
+  }
+
+  private characterSpelling(bytes: Buffer, at: number, size: number): Buffer {
     const key = bytes.readUIntBE(at, size);
-    let spelling = this.multiple.get(key);
-    if (!spelling) this.multiple.set(key, (spelling = inJson(bytes.toString("utf8", at, at + size))));
+    let spelling = this.characterSpellings.get(key);
+    if (!spelling) {
+      spelling = inJson(bytes.toString("utf8", at, at + size));
+      this.characterSpellings.set(key, spelling);
+    }
     return spelling;
   }
 }

@@ -51,11 +51,14 @@ class Kernel implements Engine, Printer {
       size += Math.ceil(bytes / 64) * 64 + SLACK;
       return address;
     };
-    // These are the worst cases. A page that is never touched costs nothing.
+    // The window comes first, at address 0. These sizes are the worst cases. A page that is never touched costs nothing.
     reserve(window);
-    const [bitmap, changes, edges] = [reserve(window / 8), reserve(window / 4), reserve(window * 4)];
+    const bitmap = reserve(window / 8);
+    const changes = reserve(window / 4);
+    const edges = reserve(window * 4);
     const runs = reserve(list * lists * 4);
-    const [separator, separatorSize] = [reserve(settings.separator.length), settings.separator.length];
+    const separatorSize = settings.separator.length;
+    const separator = reserve(separatorSize);
     this.label = reserve(MOST_LABEL_BYTES);
     this.output = reserve(FLUSH_AT + MOST_LABEL_BYTES + window * MOST_GROWTH + separatorSize);
 
@@ -85,12 +88,13 @@ class Kernel implements Engine, Printer {
 
   find(form: Form, from: number, end: number, index: number): number {
     const { code, runs, settings } = this;
-    Uint8Array.prototype.fill.call(this.memory, PADDING, end, end + PADDING_SIZE);
+    this.memory.fill(PADDING, end, end + PADDING_SIZE);
     const codeAt = settings.bigEndian ? form - 1 : 0;
     code.markBytes(from + codeAt, end + codeAt, Number(settings.eightBit && form === 1));
     if (form > 1) code.markWide(settings.bigEndian ? from : from + 1, end, form);
     if (form === UTF8) code.markUtf8(from, end);
-    return (code.collect(from, end, form, settings.minLength, runs.byteOffset + index * 4) - runs.byteOffset) / 4;
+    const listEnd = code.collect(from, end, form, settings.minLength, runs.byteOffset + index * 4);
+    return (listEnd - runs.byteOffset) / 4;
   }
 
   setLabel(label: Uint8Array): void {
@@ -101,6 +105,7 @@ class Kernel implements Engine, Printer {
   *print({ base, length, continued, unfinished }: Batch): Generator<Buffer> {
     const first = this.runs.byteOffset;
     const end = first + length * 4;
+    // The run that gets no label or offset, as it began earlier, and the one that gets no separator yet.
     const headless = continued ? first : NOWHERE;
     const tailless = unfinished ? end - RUN * 4 : NOWHERE;
     for (let run = first; run < end;) {

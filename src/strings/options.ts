@@ -63,6 +63,13 @@ function checkChoice(name: string, value: unknown, choices: readonly unknown[]):
   if (value !== undefined && !choices.includes(value)) throw usage(`${name} must be one of ${choices.join(", ")}`);
 }
 
+/** Any treatment of UTF-8 overrides the encoding. To call it invalid is to look for 7-bit text. */
+function formOf(encoding: (typeof ENCODINGS)[number], unicode: (typeof UNICODE_MODES)[number]): Form {
+  if (unicode === "default") return FORMS[encoding];
+  return unicode === "invalid" ? 1 : UTF8;
+}
+
+/** Checks the options, and puts them in the terms of the engines. */
 export function settle(options: PrintOptions): Settings {
   const { minLength = 4, encoding = "s", unicode = "default", markers, radix, separator = "\n" } = options;
   if (!Number.isInteger(minLength) || minLength < 1) throw usage(`invalid minimum string length ${minLength}`);
@@ -77,9 +84,8 @@ export function settle(options: PrintOptions): Settings {
     throw usage(`--${markers} has its own rules for what is text, so it takes none of -n, -e, -U and -w`);
   }
 
-  // Any treatment of UTF-8 overrides the encoding. To call it invalid is to look for 7-bit text.
   const plain = unicode === "default";
-  const form = plain ? FORMS[encoding] : unicode === "invalid" ? 1 : UTF8;
+  const form = formOf(encoding, unicode);
   return {
     markers,
     forms: encoding.startsWith("all") ? [form, 2] : [form],

@@ -41,6 +41,12 @@ const holds = (range: { offset: number; size: number } | undefined, offset: numb
 
 const startOfRecord = (record: CommentRecord): number => record.offset;
 
+/** Most tables are in order already, and sorting a large one copies it. */
+function sortByOffset({ indices, offset }: Regions): void {
+  const isSorted = indices.every((index, at) => at === 0 || offset(indices[at - 1] as number) <= offset(index));
+  if (!isSorted) indices.sort((a, b) => offset(a) - offset(b));
+}
+
 /** The sections and records of one object or program. */
 class ObjectMap {
   private readonly sections: Regions;
@@ -52,25 +58,21 @@ class ObjectMap {
   constructor(source: Source, member: string | null, onProblem: OnProblem) {
     const format = detectFormat(source);
     const found = format === UNKNOWN ? undefined : readRecords(source, format);
-    const { indices, offset } = (this.sections = sectionsOf(source, format));
-    if (indices.some((index, at) => at > 0 && offset(index) < offset(indices[at - 1] as number))) {
-      indices.sort((a, b) => offset(a) - offset(b));
-    }
+    this.sections = sectionsOf(source, format);
+    sortByOffset(this.sections);
     this.records = found?.records.filter((record) => record.size > 0) ?? [];
-    const known = hasSections(format) && (found?.fault?.cause ?? "opaque") === "opaque";
-    this.outside = { member, section: null, loaded: known ? false : null, kind: null };
-    if (!found?.fault) return;
+    const fault = found?.fault;
+    // Only if every section is known can text outside them be said not to be loaded.
+    const knowsAllSections = hasSections(format) && (!fault || fault.cause === "opaque");
+    this.outside = { member, section: null, loaded: knowsAllSections ? false : null, kind: null };
+    if (!fault) return;
     const reason = found.problems[0]?.reason ?? "";
-    onProblem(new ObjcommentError(found.fault.cause, reason, { member, offset: found.fault.offset ?? undefined }));
+    onProblem(new ObjcommentError(fault.cause, reason, { member, offset: fault.offset ?? undefined }));
   }
 
   /** Neighbours that lie in the same place get the same object. */
   placeOf(offset: number, size: number): StringPlace {
-    const index = lastFrom(this.records, startOfRecord, offset);
-    const before = index < 0 ? undefined : this.records[index];
-    const after = this.records[index + 1];
-    let record = after && after.offset < offset + size ? after : undefined;
-    if (holds(before, offset)) record = before;
+    const record = this.recordOverlapping(offset, size);
     const region = this.sectionAt(offset);
 
     const section = region?.section ?? null;
@@ -83,6 +85,14 @@ class ObjectMap {
     return this.last;
   }
 
+  private recordOverlapping(offset: number, size: number): CommentRecord | undefined {
+    const index = lastFrom(this.records, startOfRecord, offset);
+    const before = index < 0 ? undefined : this.records[index];
+    if (holds(before, offset)) return before;
+    const after = this.records[index + 1];
+    return after && after.offset < offset + size ? after : undefined;
+  }
+
   private sectionAt(offset: number): Region | undefined {
     if (holds(this.section, offset)) return this.section;
     const { indices, offset: startOf, at } = this.sections;
@@ -92,38 +102,54 @@ class ObjectMap {
   }
 }
 
+/** The members of a library. Offsets must be asked for in rising order. */
+class LibraryMap {
+  /** The first member that does not end before the last offset asked for. */
+  private member: Member | undefined;
+  private map: ObjectMap | undefined;
+  private afterLastMember = BETWEEN_MEMBERS;
+
+  constructor(
+    private readonly members: Iterator<Member>,
+    private readonly onProblem: OnProblem,
+  ) {
+    this.nextMember();
+  }
+
+  placeOf(offset: number, size: number): StringPlace {
+    while (this.member) {
+      // A member of a thin archive has no bytes in it.
+      const { source, name } = this.member;
+      if (source && offset < source.base) return BETWEEN_MEMBERS;
+      if (source && offset < source.base + source.size) {
+        this.map ??= new ObjectMap(source, name, this.onProblem);
+        return this.map.placeOf(offset, size);
+      }
+      this.nextMember();
+    }
+    return this.afterLastMember;
+  }
+
+  private nextMember(): void {
+    this.map = undefined;
+    try {
+      this.member = this.members.next().value as Member | undefined;
+    } catch (error) {
+      this.onProblem(locate(error, {}));
+      this.member = undefined;
+      this.afterLastMember = NOWHERE;
+    }
+  }
+}
+
 export type Placer = (offset: number, size: number) => StringPlace;
 
 /** A pipe has no source. In a library, offsets must be asked for in rising order. */
 export function placerFor(source: Source | undefined, onProblem: OnProblem): Placer {
   if (!source) return () => NOWHERE;
   const format = detectFormat(source);
-  if (!isContainer(format)) {
-    const map = new ObjectMap(source, null, onProblem);
-    return (offset, size) => map.placeOf(offset, size);
-  }
-
-  const members = format.members(source);
-  let between = BETWEEN_MEMBERS;
-  const next = (): Member | undefined => {
-    try {
-      return members.next().value as Member | undefined;
-    } catch (error) {
-      onProblem(locate(error, {}));
-      between = NOWHERE;
-      return undefined;
-    }
-  };
-  let member = next();
-  let map: ObjectMap | undefined;
-  return (offset, size) => {
-    while (member && (!member.source || offset >= member.source.base + member.source.size)) {
-      member = next();
-      map = undefined;
-    }
-    if (!member?.source) return between;
-    if (offset < member.source.base) return BETWEEN_MEMBERS;
-    map ??= new ObjectMap(member.source, member.name, onProblem);
-    return map.placeOf(offset, size);
-  };
+  const map = isContainer(format)
+    ? new LibraryMap(format.members(source), onProblem)
+    : new ObjectMap(source, null, onProblem);
+  return (offset, size) => map.placeOf(offset, size);
 }

@@ -3,7 +3,11 @@
 import { hex, ObjcommentError } from "../bytes/errors.js";
 import { nests, sizesFor, widestCharacter, type Engine, type Sizes } from "./engine.js";
 import { MOST_HELD, UTF8, type Form, type Settings } from "./options.js";
-import { RUN, Scanner, windowSize, type Batch } from "./window.js";
+import { isContinuation } from "./utf8.js";
+import { addRun, RUN, Scanner, windowSize, type Batch } from "./window.js";
+
+/** A window that holds no more than this is cheap to scan again. */
+const ALWAYS_SCANNED = 4096;
 
 /** Finds runs of printable characters. */
 export class RunScanner extends Scanner {
@@ -29,32 +33,44 @@ export class RunScanner extends Scanner {
 
   protected scan(last: boolean): Batch {
     const { runs } = this.engine;
-    const { base, first, filled } = this;
-    // Small reads from a pipe are gathered while much is kept, or each would scan all of that again.
-    const fresh = base + filled - this.scanned;
-    const gather = filled - first > Math.max(4096, 4 * fresh) && windowSize(filled - first) <= this.sizes.window;
-    if (gather && !last) return this.batch(runs, 0, false);
-    this.scanned = base + filled;
+    if (!last && this.shouldGather()) return this.batch(runs, 0, false);
+    this.scanned = this.base + this.filled;
 
     const found = this.find();
     if (found > 0 && this.settings.clamped) throw this.tooLong(0, "a minimum length past that");
     if (last) return this.batch(runs, found, false);
 
-    let length = found;
+    const finished = this.reportFinished(found);
+    this.spent = Math.max(this.first, this.filled - this.sizes.tail);
+    const unfinished = finished < found && this.cut(finished);
+    return this.batch(runs, unfinished ? finished + RUN : finished, unfinished);
+  }
+
+  /** Small reads from a pipe are gathered while much is kept, or each would scan all of that again. */
+  private shouldGather(): boolean {
+    const held = this.filled - this.first;
+    const unscanned = this.base + this.filled - this.scanned;
+    const hasRoom = windowSize(held) <= this.sizes.window;
+    return hasRoom && held > Math.max(ALWAYS_SCANNED, 4 * unscanned);
+  }
+
+  /** Marks as reported the runs before the first that may go on, and returns the index of that one. */
+  private reportFinished(found: number): number {
+    const { runs } = this.engine;
     // Only the last three runs can be so near the end that they may go on, unless one holds others.
-    const near = nests(this.settings) ? 0 : Math.max(0, found - 3 * RUN);
-    for (let index = near; index < length; index += RUN) if (this.mayGoOn(index)) length = index;
-    for (let index = near; index < length; index += RUN) {
-      this.reported[runs[index + 2] === this.settings.forms[0] ? 0 : 1] = base + (runs[index + 1] as number);
+    let index = nests(this.settings) ? 0 : Math.max(0, found - 3 * RUN);
+    for (; index < found && !this.mayGoOn(index); index += RUN) {
+      const which = runs[index + 2] === this.settings.forms[0] ? 0 : 1;
+      this.reported[which] = this.base + (runs[index + 1] as number);
     }
-    this.spent = Math.max(first, filled - this.sizes.tail);
-    const unfinished = length < found && this.cut(length);
-    return this.batch(runs, unfinished ? length + RUN : length, unfinished);
+    return index;
   }
 
   private mayGoOn(index: number): boolean {
     const { runs } = this.engine;
-    const [end, form] = [runs[index + 1] as number, runs[index + 2] as Form];
+    const end = runs[index + 1] as number;
+    const form = runs[index + 2] as Form;
+    // Only the first byte of a sequence can be the start of a character that is not all here.
     if (form === UTF8 && end < this.filled && (this.bytes[end] as number) < 0xc0) return false;
     return end + widestCharacter(form) > this.filled;
   }
@@ -62,13 +78,14 @@ export class RunScanner extends Scanner {
   /** Keeps the end of a run that may go on. Returns whether there is a piece before that to report now. */
   private cut(index: number): boolean {
     const { runs } = this.engine;
-    const [start, form] = [runs[index] as number, runs[index + 2] as Form];
+    const start = runs[index] as number;
+    const form = runs[index + 2] as Form;
     if (start >= this.spent) return false;
     if (form === 2 && nests(this.settings)) {
       if (this.filled - start > 2 * MOST_HELD) throw this.tooLong(index, "-e all with a minimum length of 1");
       this.spent = start;
     } else if (form === UTF8) {
-      while (((this.bytes[this.spent] as number) & 0xc0) === 0x80) this.spent--;
+      while (isContinuation(this.bytes[this.spent] as number)) this.spent--;
     } else {
       this.spent -= (this.spent - start) % form;
     }
@@ -83,7 +100,8 @@ export class RunScanner extends Scanner {
     if (wide === undefined) return engine.find(form, from(0), filled, 0);
     const { list } = this.sizes;
     const narrowEnd = engine.find(form, from(0), filled, list);
-    return merge(engine.runs, list, narrowEnd, 2 * list, engine.find(wide, from(1), filled, 2 * list));
+    const wideEnd = engine.find(wide, from(1), filled, 2 * list);
+    return merge(engine.runs, list, narrowEnd, 2 * list, wideEnd);
   }
 
   private tooLong(index: number, what: string): ObjcommentError {
@@ -93,15 +111,20 @@ export class RunScanner extends Scanner {
   }
 }
 
+function copyRun(runs: Int32Array, to: number, from: number): number {
+  return addRun(runs, to, runs[from] as number, runs[from + 1] as number, runs[from + 2] as Form);
+}
+
 /** Merges two lists of runs to the start of `runs`, by where they start, and returns the length. */
-function merge(runs: Int32Array, narrow: number, narrowEnd: number, wide: number, wideEnd: number): number {
+function merge(runs: Int32Array, narrowStart: number, narrowEnd: number, wideStart: number, wideEnd: number): number {
   let length = 0;
-  for (; wide < wideEnd; wide += RUN) {
+  let narrow = narrowStart;
+  for (let wide = wideStart; wide < wideEnd; wide += RUN) {
     const start = runs[wide] as number;
     for (; narrow < narrowEnd && (runs[narrow] as number) <= start; narrow += RUN) {
-      for (let part = 0; part < RUN; part++) runs[length++] = runs[narrow + part] as number;
+      length = copyRun(runs, length, narrow);
     }
-    for (let part = 0; part < RUN; part++) runs[length++] = runs[wide + part] as number;
+    length = copyRun(runs, length, wide);
   }
   runs.copyWithin(length, narrow, narrowEnd);
   return length + narrowEnd - narrow;

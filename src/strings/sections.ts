@@ -29,11 +29,12 @@ export function sourceStretch(source: Source, offset = 0, size = source.size): S
 /** The loaded, initialised sections of an object or program. Anything that has none is scanned as `whole`. */
 export function* dataStretches(source: Source, whole: Stretch): Generator<Stretch> {
   const sections = sectionsOf(source, unlessDamaged(() => detectFormat(source)) ?? UNKNOWN);
-  let any = false;
+  let hasData = false;
   for (const index of sections.indices) {
     const { offset, size, data } = sections.at(index);
-    if (data) yield sourceStretch(source, offset, size);
-    any ||= data;
+    if (!data) continue;
+    hasData = true;
+    yield sourceStretch(source, offset, size);
   }
-  if (!any) yield whole;
+  if (!hasData) yield whole;
 }

@@ -1,5 +1,6 @@
 // Input is scanned through a window of fixed size. A scanner reports the strings in it as positions, and keeps the
 // bytes at its end that it cannot judge yet. A string longer than the window comes in pieces, so memory never grows.
+import type { Form } from "./options.js";
 
 /** How much is read at a time. Less costs more turns through JavaScript, and more gains nothing. */
 export const READ_SIZE = 1 << 19;
@@ -19,6 +20,14 @@ export const MOST_LABEL_BYTES = 1 << 17;
 
 /** A run is this many numbers: its start and end in the window, and its `Form`. */
 export const RUN = 3;
+
+/** Stores a run at `runs[index]`, and returns the index after it. */
+export function addRun(runs: Int32Array, index: number, start: number, end: number, form: Form): number {
+  runs[index] = start;
+  runs[index + 1] = end;
+  runs[index + 2] = form;
+  return index + RUN;
+}
 
 /** The strings in one window. It is valid until the scanner is next used. */
 export interface Batch {
@@ -49,14 +58,17 @@ export abstract class Scanner {
   /** Begins a new input, or a section, whose first byte has this offset. */
   start(offset: number): void {
     this.base = offset;
-    this.filled = this.spent = 0;
+    this.filled = 0;
+    this.spent = 0;
     this.open = false;
   }
 
-  /** Where the next bytes of input go. */
+  /** Moves what is kept to the start of the window, and returns where the next bytes of input go. */
   room(): Buffer {
     const { base, spent, filled } = this;
-    const first = (this.first = this.spent = placeFor(base + spent));
+    const first = placeFor(base + spent);
+    this.first = first;
+    this.spent = first;
     this.bytes.copyWithin(first, spent, filled);
     this.base += spent - first;
     this.filled -= spent - first;

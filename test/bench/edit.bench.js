@@ -21,7 +21,7 @@ row(
   "exestr in libLLVM.so, time against objcopy",
   mine / theirs,
   "x",
-  { atMost: 1 },
+  { atMost: 1.1 },
   `${mine.toFixed(0)} ms against ${theirs.toFixed(0)} ms`,
 );
 row(

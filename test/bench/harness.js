@@ -67,10 +67,15 @@ export function peakMemory(command, options = {}) {
   return (Number(readFileSync(file, "utf8")) * 1024) / 1e6;
 }
 
-/** Prints one result. `target` is `{ atLeast }` or `{ atMost }`. */
+function verdict(value, { atLeast, atMost }) {
+  if (atLeast === undefined && atMost === undefined) return "";
+  const isMet = atLeast === undefined ? value <= atMost : value >= atLeast;
+  const goal = atLeast === undefined ? `<= ${atMost}` : `>= ${atLeast}`;
+  return `${goal.padEnd(7)} ${isMet ? "ok" : "SHORT"}`;
+}
+
+/** Prints one result. `target` is `{ atLeast }` or `{ atMost }`, or empty for a figure that is only reported. */
 export function row(name, value, unit, target, detail = "") {
-  const met = target.atLeast === undefined ? value <= target.atMost : value >= target.atLeast;
-  const goal = target.atLeast === undefined ? `<= ${target.atMost}` : `>= ${target.atLeast}`;
   const figure = `${value.toFixed(unit === "MB" ? 0 : 2)} ${unit}`;
-  console.log(`${name.padEnd(58)} ${figure.padStart(9)}  ${goal.padEnd(7)} ${met ? "ok   " : "SHORT"} ${detail}`);
+  console.log(`${name.padEnd(58)} ${figure.padStart(9)}  ${verdict(value, target).padEnd(13)} ${detail}`);
 }

@@ -1,47 +1,37 @@
-// The launcher may add one preprocessing pass and two Node starts to a compile. A source past a limit must be
-// refused within a second and 200 MB.
+// What `objcomment cc` adds to a parallel build, and what it costs to refuse a source that is past a limit.
+import assert from "node:assert";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { RUNAWAYS } from "../source/runaways.js";
-import { interval, median, ours, peakMemory, race, rounds, row, scratch } from "./harness.js";
+import { COPYRIGHT, writeProject } from "./c-project.js";
+import { CLI, execute, interval, median, ours, peakMemory, race, rounds, row, scratch } from "./harness.js";
 
-const NAME = '#define NAME "m"\n#pragma comment(lib, NAME)\n';
-const PRAGMAS = {
-  "no pragmas": "",
-  "with pragmas": `${NAME}#pragma comment(copyright, "Example " __DATE__)\n`,
-  // The slower way: a macro makes one that clang rejects from its arguments.
-  "in a header": '#include "stamp.h"\nSTAMP(copyright, "Example")\n',
-};
-const STAMP = "#define P(x) _Pragma(#x)\n#define STAMP(kind, text) P(comment(kind, text))\n";
-writeFileSync(join(scratch, "stamp.h"), NAME + STAMP);
-const CASES = [
-  ["gcc", "stdio.h", "c"],
-  ["clang", "stdio.h", "c"],
-  ["g++", "iostream", "cpp"],
-  ["x86_64-w64-mingw32-gcc", "windows.h", "c"],
-];
-// What is added is a small difference of two long times, so each round gives a ratio, and it takes many to be sure.
-const runs = Number(process.env.ROUNDS ?? 21);
+const runs = Number(process.env.ROUNDS ?? 7);
 
-for (const [compiler, header, extension] of CASES) {
-  for (const [label, pragmas] of Object.entries(PRAGMAS)) {
-    const source = `a.${extension}`;
-    writeFileSync(join(scratch, source), `#include <${header}>\n${pragmas}int main(void) { return 0; }\n`);
-    writeFileSync(join(scratch, `plain-${source}`), `#include <${header}>\nint main(void) { return 0; }\n`);
-    const commands = [
-      ours("cc", compiler, "-c", source),
-      [compiler, "-c", `plain-${source}`],
-      [compiler, "-E", source],
-      [process.execPath, "-e", ""],
-    ];
-    const times = rounds(commands, { runs });
-    const ratios = times.map(([launched, alone, pass, node]) => (launched - alone) / (pass + 2 * node));
-    const [alone, pass, node] = [1, 2, 3].map((index) => median(times.map((round) => round[index])).toFixed(0));
-    const range = interval(ratios).map((ratio) => ratio.toFixed(2));
-    const detail = `95%: ${range.join(" to ")}; alone ${alone} ms, -E ${pass} ms, Node ${node} ms`;
-    row(`${compiler}, ${header}, ${label}`, median(ratios), "x", { atMost: 1 }, detail);
-  }
+function compareBuilds(name, project) {
+  const folder = join(scratch, name.replace(/\W+/g, "-"));
+  writeProject(folder, project);
+  const make = (...variables) => ["make", "-s", "-B", "-j2", "-C", folder, ...variables];
+  const commands = [make(`CC='${process.execPath}' '${CLI}' cc gcc`), make("CC=gcc", "LDLIBS=-lm")];
+  // Without -lm, only the pragma lets the program link. It must compute what the plain one does.
+  const [launched, plain] = commands.map((command) => {
+    execute(command);
+    return { prints: String(execute([join(folder, "app")])), text: String(execute(["strings", join(folder, "app")])) };
+  });
+  assert.equal(launched.prints, plain.prints);
+  assert(launched.text.includes(COPYRIGHT) && !plain.text.includes(COPYRIGHT));
+
+  const times = rounds(commands, { runs });
+  const ratios = times.map(([withLauncher, without]) => withLauncher / without);
+  const range = interval(ratios).map((ratio) => ratio.toFixed(2));
+  const [slower, faster] = [0, 1].map((side) => median(times.map((round) => round[side])).toFixed(0));
+  const detail = `${range.join(" to ")}; ${slower} ms against ${faster} ms; ${project.sources} sources`;
+  row(`make -j2, ${name}, time against gcc alone`, median(ratios), "x", { atMost: project.atMost }, detail);
 }
+
+// The launcher costs about the same for every source, so the ratio depends on how long a source takes to compile.
+compareBuilds("a small C project", { sources: 15, functions: 12, atMost: 1.6 });
+compareBuilds("sources of one function", { sources: 15, functions: 1 });
 
 const costs = Object.entries(RUNAWAYS).map(([name, [files]], index) => {
   mkdirSync(join(scratch, String(index)));

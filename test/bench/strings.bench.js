@@ -1,6 +1,7 @@
 // `objcomment strings` beside GNU strings and llvm-strings on libLLVM, and its memory on inputs of gigabytes.
-import { closeSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
+import { closeSync, openSync, readFileSync, rmSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
+import { arArchive, withDirectives } from "../support/builders.js";
 import { execute, libLlvm, ours, peakMemory, race, row, scratch } from "./harness.js";
 
 const LIBRARY = libLlvm();
@@ -30,6 +31,10 @@ const LIMIT = { atMost: 100 };
 const peerMemory = [GNU, LLVM].map(({ name, command }) => `${name} ${peakMemory([command, LIBRARY]).toFixed(0)} MB`);
 row("memory: libLLVM", peakMemory(ours("strings", LIBRARY)), "MB", LIMIT, peerMemory.join(", "));
 row("memory: libLLVM, -e all --json", peakMemory(ours("strings", "-e", "all", "--json", LIBRARY)), "MB", LIMIT);
+
+const members = Array.from({ length: 50_000 }, (_, index) => [`${index}.obj`, withDirectives(`/INCLUDE:s${index}`)]);
+writeFileSync(join(scratch, "members.lib"), arArchive(members));
+row("memory: a library of 50,000 members, --json", peakMemory(ours("strings", "--json", "members.lib")), "MB", LIMIT);
 
 /** The peak of a shell line is that of its largest process. In it, `"$@"` is our command. It must print `expected`. */
 function memoryOf(title, line, expected) {

@@ -78,10 +78,10 @@ test("an @file may have a BOM or be UTF-16", () => {
   expect(space.objcomment("strings", "@utf8", "@utf16")).toBe("seven\nseven\n");
 });
 
-test("the command's bundle holds no argument parser", () => {
+test("the command's bundle holds no argument parser and no format reader", () => {
   const bundle = (name) => readFileSync(join(ROOT, "dist/cli", name), "utf8");
-  expect(bundle("inspect.cjs")).toMatch(/commander\./);
-  expect(bundle("strings.cjs")).not.toMatch(/commander\./);
+  expect(bundle("inspect.cjs")).toMatch(/commander\.[^]*\.drectve|\.drectve[^]*commander\./);
+  expect(bundle("strings.cjs")).not.toMatch(/commander\.|\.drectve/);
 });
 
 test("--help has an example, and --version our version", () => {

@@ -1,4 +1,5 @@
-// The parts of `strings` that need the format readers: -d and --json.
+// The parts of `strings` that need the format readers: -d and --json. They are ten times the size of the rest, so
+// they are a bundle of their own. That has its own copy of every class, and therefore runs the whole job.
 import { locate } from "../../bytes/errors.js";
 import { Source } from "../../bytes/source.js";
 import { piecesOf } from "../../strings/found.js";
@@ -8,13 +9,14 @@ import { placerFor } from "../../strings/places.js";
 import type { Stretch } from "../../strings/batches.js";
 import { dataStretches } from "../../strings/sections.js";
 import type { Batch } from "../../strings/window.js";
-import { message, writeOutput } from "../output.js";
-import type { Formats, Opened } from "./files.js";
+import { message, runToEnd, writeOutput } from "../output.js";
+import type { StringsJob } from "./arguments.js";
+import { FAILED, scanFiles, type Formats, type Opened } from "./files.js";
 
 const sourceOf = ({ fd, size }: Opened): Source | undefined =>
   size === undefined ? undefined : Source.ofFile(fd, size);
 
-export class FormatReaders implements Formats {
+class FormatReaders implements Formats {
   private readonly writer = new JsonWriter(writeOutput);
 
   dataStretches(file: Opened, whole: Stretch): Iterable<Stretch> {
@@ -44,4 +46,8 @@ export class FormatReaders implements Formats {
       writer.flush();
     }
   }
+}
+
+export function run(job: StringsJob): Promise<number> {
+  return runToEnd(() => scanFiles(job, new FormatReaders()), FAILED);
 }
