@@ -8,9 +8,9 @@ export function directiveTokens(bytes: Buffer): Generator<Token> {
   return tokenize(hasUtf8Bom(bytes) ? `   ${text.slice(3)}` : text);
 }
 
-/** The library that an option names, if it is a /DEFAULTLIB. */
+/** The library that an option names, if it is a /DEFAULTLIB. lld-link also takes `/?` and `-?` to start an option. */
 export function defaultLibrary(option: string): string | undefined {
-  return /^[/-]defaultlib:./is.test(option) ? option.slice("/DEFAULTLIB:".length) : undefined;
+  return /^[/-]\??defaultlib:(.+)/is.exec(option)?.[1];
 }
 
 /** Adds a `lib` or `linker` record for each option of the directive string at `offset`. */

@@ -111,13 +111,14 @@ const RESOURCES = (language, id) => `LANGUAGE ${language}, 1
 END
 NAMED RCDATA { "kept ${id}" }\n`;
 
-for (const [title, version] of [
-  ["in place", "1.2.3"],
-  ["in a new last section", `1.2.3+${"long".repeat(900)}`],
+// Without its symbols the first would have its resources moved last as well, for the sake of resedit.
+for (const [title, version, strip] of [
+  ["in place", "1.2.3", ""],
+  ["in a new last section", `1.2.3+${"long".repeat(900)}`, "-s"],
 ]) {
   pe(MINGW, "wine")(`a version goes ${title}, and other resources and languages are kept`, () => {
     const space = workspace({ "a.c": VERSION_READER, "a.rc": RESOURCES(9, "0409") + RESOURCES(7, "0407") });
-    space.sh(`x86_64-w64-mingw32-windres a.rc r.o && ${MINGW} -s a.c r.o -lversion`);
+    space.sh(`x86_64-w64-mingw32-windres a.rc r.o && ${MINGW} ${strip} a.c r.o -lversion`);
     const others = () => space.run("llvm-readobj", "--coff-resources", "a.exe").match(/Name: NAMED|\|kept.*/g);
     const before = others();
     space.objcomment("add", "a.exe", "--app-version", version);

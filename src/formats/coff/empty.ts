@@ -1,25 +1,25 @@
 import type { Source } from "../../bytes/source.js";
 import type { Target } from "../descriptor.js";
-import { CoffFile, coffFlavour, FILE_HEADER_SIZE, MACHINE, SYM_ABSOLUTE, SYM_CLASS_STATIC } from "./layout.js";
+import { CoffFile } from "./file.js";
+import { anonymousMachine, coffFlavour, FILE_HEADER_SIZE, MACHINE, REGULAR, STRING_TABLE_HEADER } from "./layout.js";
+import { absoluteSymbol, encodeSymbol, SYM_ABSOLUTE } from "./symbols.js";
 
-const SYMBOL_SIZE = 18;
-/** In @feat.00: the object is safe for /SAFESEH, /guard:cf and /guard:ehcont, as one with no code is. */
+const FEATURE_SYMBOL = "@feat.00";
+/** The object is safe for /SAFESEH, /guard:cf and /guard:ehcont, as one with no code is. */
 const FEATURES = 0x1 | 0x800 | 0x4000;
 /** Objects compiled with /kernel must not be mixed with others. */
 const KERNEL = 0x40000000;
 
 export function emptyCoff(machine: number, features = 0): Buffer {
-  const bytes = Buffer.alloc(FILE_HEADER_SIZE + SYMBOL_SIZE + 4);
-  bytes.writeUInt16LE(machine);
-  bytes.writeUInt32LE(FILE_HEADER_SIZE, 8);
-  bytes.writeUInt32LE(1, 12);
-  const symbol = bytes.subarray(FILE_HEADER_SIZE);
-  symbol.write("@feat.00");
-  symbol.writeUInt32LE(FEATURES | (features & KERNEL), 8);
-  symbol.writeInt16LE(SYM_ABSOLUTE, 12);
-  symbol.writeUInt8(SYM_CLASS_STATIC, 16);
-  symbol.writeUInt32LE(4, SYMBOL_SIZE);
-  return bytes;
+  const header = Buffer.alloc(FILE_HEADER_SIZE);
+  header.writeUInt16LE(machine, REGULAR.Machine);
+  header.writeUInt32LE(FILE_HEADER_SIZE, REGULAR.PointerToSymbolTable);
+  header.writeUInt32LE(1, REGULAR.NumberOfSymbols);
+  const value = FEATURES | (features & KERNEL);
+  const symbol = encodeSymbol(REGULAR, FEATURE_SYMBOL, { value, sectionNumber: SYM_ABSOLUTE, auxCount: 0 });
+  const strings = Buffer.alloc(STRING_TABLE_HEADER);
+  strings.writeUInt32LE(STRING_TABLE_HEADER);
+  return Buffer.concat([header, symbol, strings]);
 }
 
 export function coffFor({ architecture, system }: Target): Buffer | undefined {
@@ -29,7 +29,7 @@ export function coffFor({ architecture, system }: Target): Buffer | undefined {
 }
 
 export function coffLike(source: Source): Buffer {
-  if (coffFlavour(source) !== "object") return emptyCoff(source.read(0, 8, "file header").readUInt16LE(6));
+  if (coffFlavour(source) !== "object") return emptyCoff(anonymousMachine(source));
   const file = new CoffFile(source);
-  return emptyCoff(file.machine, file.absoluteSymbol("@feat.00")?.bytes.readUInt32LE(0));
+  return emptyCoff(file.machine, absoluteSymbol(file, FEATURE_SYMBOL)?.bytes.readUInt32LE(0));
 }

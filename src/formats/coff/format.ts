@@ -1,19 +1,18 @@
 import type { Source } from "../../bytes/source.js";
 import type { Collector } from "../../records/collector.js";
+import type { CommentRecord } from "../../records/model.js";
 import { NOT_AN_OBJECT, type Writer } from "../change.js";
 import type { ObjectFormat, SectionAccess } from "../descriptor.js";
 import { regionsOf, type Region } from "../regions.js";
 import { isCoff } from "./detect.js";
 import { coffFor, coffLike } from "./empty.js";
-import { CoffFile, coffFlavour } from "./layout.js";
+import { CoffFile } from "./file.js";
+import { coffFlavour, holdsCode, SCN } from "./layout.js";
+import { DRECTVE } from "./placement.js";
 import { WINDOWS } from "./platform.js";
 import { readCoff } from "./read.js";
 import { sectionRegions } from "./regions.js";
 import { coffWriter } from "./write.js";
-
-/** IMAGE_SCN_CNT_CODE and IMAGE_SCN_MEM_EXECUTE. */
-const CODE = 0x20000020;
-const MEM_WRITE = 0x80000000;
 
 function* objectRegions(source: Source): Generator<Region> {
   if (coffFlavour(source) === "object") yield* sectionRegions(new CoffFile(source), ({ size }) => size);
@@ -23,8 +22,13 @@ function* sectionAccess(source: Source): Generator<SectionAccess> {
   if (coffFlavour(source) !== "object") return;
   const file = new CoffFile(source);
   for (const { index, flags } of file.sections()) {
-    yield { name: file.name(index), code: (flags & CODE) !== 0, writable: (flags & MEM_WRITE) !== 0 };
+    yield { name: file.name(index), code: holdsCode(flags), writable: (flags & SCN.MEM_WRITE) !== 0 };
   }
+}
+
+/** A /GL object holds a library as its bare name, or implies it. */
+function isDirective({ kind, container }: CommentRecord): boolean {
+  return kind === "linker" || (kind === "lib" && container.startsWith(DRECTVE));
 }
 
 function writer({ type }: Collector): Writer | string {
@@ -38,7 +42,7 @@ export const COFF: ObjectFormat = {
   platform: WINDOWS,
   matches: isCoff,
   read: readCoff,
-  isDirective: ({ kind }) => kind === "lib" || kind === "linker",
+  isDirective,
   opaqueAdvice: "Ask for a build that can be read (without /GL, for one), or check the linker's verbose output.",
   regions: (source) => regionsOf(source, objectRegions(source)),
   sectionAccess,

@@ -1,9 +1,7 @@
 // The structures that COFF objects and PE images share (PE Format, sections 3 to 5). One model covers the
 // regular header and bigobj's, which has 32-bit section numbers.
 import { hex } from "../../bytes/errors.js";
-import { checkLimit, LIMITS } from "../../bytes/limits.js";
 import type { Source } from "../../bytes/source.js";
-import { decodeText } from "../../bytes/text.js";
 import type { View } from "../../bytes/view.js";
 
 export const MACHINE = { x86: 0x14c, x86_64: 0x8664, arm: 0x1c4, aarch64: 0xaa64, arm64ec: 0xa641, arm64x: 0xa64e };
@@ -22,14 +20,18 @@ export function machineName(machine: number): string | null {
   return machine === 0 ? null : (MACHINE_NAMES.get(machine) ?? hex(machine));
 }
 
-const SLASH = 0x2f;
 export const FILE_HEADER_SIZE = 20;
 export const SECTION_HEADER_SIZE = 40;
 export const RELOCATION_SIZE = 10;
 export const LINE_NUMBER_SIZE = 6;
+/** A longer name of a section or symbol is in the string table. */
+export const NAME_SIZE = 8;
+/** The string table starts with its own size. */
+export const STRING_TABLE_HEADER = 4;
 
 /** Field offsets in a section header. */
 export const SECTION = {
+  Name: 0,
   VirtualSize: 8,
   VirtualAddress: 12,
   SizeOfRawData: 16,
@@ -41,8 +43,12 @@ export const SECTION = {
   Characteristics: 36,
 } as const;
 
+/** Field offsets in a relocation. */
+export const RELOCATION = { VirtualAddress: 0, SymbolTableIndex: 4, Type: 8 } as const;
+
 /** IMAGE_SCN_* flags. */
 export const SCN = {
+  CNT_CODE: 0x20,
   CNT_INITIALIZED_DATA: 0x40,
   CNT_UNINITIALIZED_DATA: 0x80,
   LNK_INFO: 0x200,
@@ -50,171 +56,95 @@ export const SCN = {
   LNK_COMDAT: 0x1000,
   ALIGN_1BYTES: 0x100000,
   ALIGN_4BYTES: 0x300000,
+  ALIGN_MASK: 0xf00000,
   LNK_NRELOC_OVFL: 0x1000000,
   MEM_DISCARDABLE: 0x2000000,
+  MEM_EXECUTE: 0x20000000,
   MEM_READ: 0x40000000,
+  MEM_WRITE: 0x80000000,
 } as const;
 
-export const SYM_CLASS_STATIC = 3;
-export const SYM_ABSOLUTE = -1;
-
-/** Where each form of the header keeps its fields, and how its symbols differ. */
-const REGULAR = { size: 20, Machine: 0, NumberOfSections: 2, PointerToSymbolTable: 8, NumberOfSymbols: 12, width: 2 };
-const BIGOBJ = { size: 56, Machine: 6, NumberOfSections: 44, PointerToSymbolTable: 48, NumberOfSymbols: 52, width: 4 };
-
-export interface CoffSection {
-  index: number;
-  /** As the header spells it: `/4` for a long name. */
-  shortName: string;
-  virtualSize: number;
-  virtualAddress: number;
-  /** Zero for a section with no bytes in the file. */
-  size: number;
-  offset: number;
-  flags: number;
+export function holdsCode(flags: number): boolean {
+  return (flags & (SCN.CNT_CODE | SCN.MEM_EXECUTE)) !== 0;
 }
 
-export class CoffFile {
-  readonly form: typeof REGULAR;
-  readonly machine: number;
-  readonly sectionCount: number;
-  readonly sectionTable: number;
-  readonly symbolTable: number;
-  readonly symbolCount: number;
-  readonly symbolSize: number;
-  private readonly table: View;
+/** Where one form of the file header keeps its fields, and how its symbols differ. */
+export interface HeaderForm {
+  size: number;
+  Machine: number;
+  NumberOfSections: number;
+  PointerToSymbolTable: number;
+  NumberOfSymbols: number;
+  /** Bytes in a section number. */
+  width: 2 | 4;
+  symbolSize: number;
+}
 
-  /** `headerOffset` is not zero in a PE image. */
-  constructor(
-    readonly source: Source,
-    readonly headerOffset = 0,
-  ) {
-    let header = source.view(headerOffset, FILE_HEADER_SIZE, "file header");
-    const big = headerOffset === 0 && header.u32(0) === ANONYMOUS_SIGNATURE;
-    this.form = big ? BIGOBJ : REGULAR;
-    if (big) header = source.view(0, BIGOBJ.size, "bigobj header");
-    this.machine = header.u16(this.form.Machine);
-    this.sectionCount = big ? header.u32(BIGOBJ.NumberOfSections) : header.u16(REGULAR.NumberOfSections);
-    this.sectionTable = headerOffset + this.form.size + (big ? 0 : header.u16(16));
-    this.symbolTable = header.u32(this.form.PointerToSymbolTable);
-    this.symbolCount = this.symbolTable === 0 ? 0 : header.u32(this.form.NumberOfSymbols);
-    this.symbolSize = 16 + this.form.width;
-    source.check(this.sectionTable, this.sectionCount * SECTION_HEADER_SIZE, "section table");
-    checkLimit("sections", this.sectionCount, LIMITS.sections, source.base + this.sectionTable);
-    this.table = source.view(this.sectionTable, this.sectionCount * SECTION_HEADER_SIZE, "section table");
-  }
+export const REGULAR: HeaderForm = {
+  size: FILE_HEADER_SIZE,
+  Machine: 0,
+  NumberOfSections: 2,
+  PointerToSymbolTable: 8,
+  NumberOfSymbols: 12,
+  width: 2,
+  symbolSize: 18,
+};
 
-  get sectionTableEnd(): number {
-    return this.sectionTable + this.table.length;
-  }
+export const BIGOBJ: HeaderForm = {
+  size: 56,
+  Machine: 6,
+  NumberOfSections: 44,
+  PointerToSymbolTable: 48,
+  NumberOfSymbols: 52,
+  width: 4,
+  symbolSize: 20,
+};
 
-  get stringTable(): number {
-    return this.symbolTable + this.symbolCount * this.symbolSize;
-  }
+/** Offsets of the fields that only the regular header has. */
+const REGULAR_ONLY = { SizeOfOptionalHeader: 16, Characteristics: 18 } as const;
 
-  /** With its own size field. Zero if the file ends before one, as some old tools leave it. */
-  stringTableSize(): number {
-    if (this.symbolTable === 0 || this.stringTable === this.source.size) return 0;
-    return Math.max(4, this.source.view(this.stringTable, 4, "string table").u32(0));
-  }
+export interface FileHeader {
+  machine: number;
+  numberOfSections: number;
+  pointerToSymbolTable: number;
+  numberOfSymbols: number;
+  sizeOfOptionalHeader: number;
+  characteristics: number;
+}
 
-  field(index: number, field: number): number {
-    return this.table.u32(index * SECTION_HEADER_SIZE + field);
-  }
-
-  /** The first four bytes of a section's name, long or short, as a number. Undefined where only `name` can tell. */
-  nameWord(index: number): number | undefined {
-    const word = this.field(index, 0);
-    if ((word & 0xff) !== SLASH) return word;
-    const { buffer, start } = this.table;
-    const first = start + index * SECTION_HEADER_SIZE;
-    let offset = 0;
-    let at = first + 1;
-    for (let digit; at < first + 8 && (digit = (buffer[at] as number) - 0x30) >= 0 && digit <= 9; at++) {
-      offset = offset * 10 + digit;
-    }
-    const plain = at > first + 1 && (at === first + 8 || buffer[at] === 0) && this.symbolTable !== 0;
-    offset += this.stringTable;
-    return plain && this.source.has(offset, 4) ? this.source.view(offset, 4, "section name").u32(0) : undefined;
-  }
-
-  /** How many bytes of a section are in the file. */
-  rawSize(index: number): number {
-    return this.field(index, SECTION.PointerToRawData) === 0 ? 0 : this.field(index, SECTION.SizeOfRawData);
-  }
-
-  private shortName(index: number): string {
-    const start = index * SECTION_HEADER_SIZE;
-    return this.table.text(start, this.table.nul(start, start + 8));
-  }
-
-  section(index: number): CoffSection {
-    return {
-      index,
-      shortName: this.shortName(index),
-      virtualSize: this.field(index, SECTION.VirtualSize),
-      virtualAddress: this.field(index, SECTION.VirtualAddress),
-      size: this.rawSize(index),
-      offset: this.field(index, SECTION.PointerToRawData),
-      flags: this.field(index, SECTION.Characteristics),
-    };
-  }
-
-  sections(): CoffSection[] {
-    return Array.from({ length: this.sectionCount }, (_, index) => this.section(index));
-  }
-
-  /** A section's name. A short name may be spelled the long way too, and linkers then still act on it. */
-  name(index: number): string {
-    const shortName = this.shortName(index);
-    if (!shortName.startsWith("/")) return shortName;
-    let offset: number;
-    if (/^\/\d+$/.test(shortName)) offset = Number(shortName.slice(1));
-    else if (/^\/\/[A-Za-z\d+/]{1,6}$/.test(shortName)) {
-      offset = Buffer.from(shortName.slice(2).padStart(8, "A"), "base64").readUIntBE(0, 6);
-    } else return shortName;
-    if (this.symbolTable === 0) return shortName;
-    return decodeText(this.source.name(this.stringTable + offset, `the name of section ${index + 1}`));
-  }
-
-  /** Past 65,535, the count is in the first relocation. */
-  relocationCount(index: number): number {
-    const count = this.field(index, SECTION.NumberOfRelocations) & 0xffff;
-    if (count < 0xffff || !(this.field(index, SECTION.Characteristics) & SCN.LNK_NRELOC_OVFL)) return count;
-    return this.source.read(this.field(index, SECTION.PointerToRelocations), 4, "relocation count").readUInt32LE(0);
-  }
-
-  /** The symbol table in pieces of whole entries, each with its file offset. */
-  *symbolChunks(): Generator<[Buffer, number]> {
-    const step = this.symbolSize * 8192;
-    for (let offset = this.symbolTable; offset < this.stringTable; offset += step) {
-      yield [this.source.read(offset, Math.min(step, this.stringTable - offset), "symbol table"), offset];
-    }
-  }
-
-  /** The value field of the absolute symbol with an eight-character name, and where it is. */
-  absoluteSymbol(name: string): { bytes: Buffer; offset: number } | undefined {
-    for (const [symbols, offset] of this.symbolChunks()) {
-      for (let at = symbols.indexOf(name); at >= 0; at = symbols.indexOf(name, at + 1)) {
-        if (at % this.symbolSize !== 0 || symbols.readIntLE(at + 12, this.form.width) !== SYM_ABSOLUTE) continue;
-        return { bytes: symbols.subarray(at + 8, at + 12), offset: offset + at + 8 };
-      }
-    }
-    return undefined;
-  }
+export function decodeFileHeader(view: View, form: HeaderForm): FileHeader {
+  const regular = form === REGULAR;
+  return {
+    machine: view.u16(form.Machine),
+    numberOfSections: regular ? view.u16(form.NumberOfSections) : view.u32(form.NumberOfSections),
+    pointerToSymbolTable: view.u32(form.PointerToSymbolTable),
+    numberOfSymbols: view.u32(form.NumberOfSymbols),
+    sizeOfOptionalHeader: regular ? view.u16(REGULAR_ONLY.SizeOfOptionalHeader) : 0,
+    characteristics: regular ? view.u16(REGULAR_ONLY.Characteristics) : 0,
+  };
 }
 
 /** Short import members, bigobj and /GL objects all start 00 00 FF FF. Version and class ID tell them apart. */
 export const ANONYMOUS_SIGNATURE = 0xffff0000;
-const BIGOBJ_CLASS = "c7a1bad1eebaa94baf20faf66aa4dcb8";
-const LTCG_CLASS = "38feb30ca5d9ab4dac9bd6b6222653c2";
+/** Field offsets in their header. An import member has version 0, and `ImportSize` in the place of a class ID. */
+export const ANONYMOUS = { Version: 4, Machine: 6, ImportSize: 12, ClassID: 12, SizeOfData: 28 } as const;
+const CLASS_ID_SIZE = 16;
+const CLASSES = new Map<string, CoffFlavour>([
+  ["c7a1bad1eebaa94baf20faf66aa4dcb8", "object"],
+  ["38feb30ca5d9ab4dac9bd6b6222653c2", "ltcg"],
+]);
 
+/** `object` is a regular one or a bigobj. `ltcg` was compiled with /GL. */
 export type CoffFlavour = "object" | "import" | "ltcg" | "anonymous";
 
 export function coffFlavour(source: Source): CoffFlavour {
-  const head = source.peekView(0, 28);
-  if (head.length < 6 || head.u32(0) !== ANONYMOUS_SIGNATURE) return "object";
-  if (head.u16(4) === 0) return "import";
-  const classId = source.read(12, 16, "class ID").toString("hex");
-  return classId === BIGOBJ_CLASS ? "object" : classId === LTCG_CLASS ? "ltcg" : "anonymous";
+  const head = source.peekView(0, ANONYMOUS.Machine);
+  if (head.length < ANONYMOUS.Machine || head.u32(0) !== ANONYMOUS_SIGNATURE) return "object";
+  if (head.u16(ANONYMOUS.Version) === 0) return "import";
+  const classId = source.read(ANONYMOUS.ClassID, CLASS_ID_SIZE, "class ID").toString("hex");
+  return CLASSES.get(classId) ?? "anonymous";
+}
+
+export function anonymousMachine(source: Source): number {
+  return source.view(0, ANONYMOUS.Machine + 2, "file header").u16(ANONYMOUS.Machine);
 }

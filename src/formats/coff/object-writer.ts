@@ -1,38 +1,42 @@
-// Changes and appends sections of a COFF object. Everything else keeps its bytes, its order and its number; only
-// file offsets move.
+// Changes sections of a COFF object, and replaces its last ones. Everything else keeps its bytes, its order and its
+// number; only file offsets move.
 import { refused } from "../../bytes/errors.js";
 import type { Plan } from "../../bytes/plan.js";
 import { Splices, type Splice } from "../../bytes/splices.js";
+import type { NewSection } from "./anchor.js";
+import type { CoffFile } from "./file.js";
 import {
   LINE_NUMBER_SIZE,
+  NAME_SIZE,
+  RELOCATION,
   RELOCATION_SIZE,
   SECTION,
   SECTION_HEADER_SIZE,
-  SYM_CLASS_STATIC,
-  type CoffFile,
+  STRING_TABLE_HEADER,
 } from "./layout.js";
+import { spellLongName } from "./long-names.js";
+import { SYMBOLS_OF_SECTION, type Kept } from "./own-sections.js";
+import { AUX, definesSection, encodeSymbol, SYMBOL, symbolsOf, type CoffSymbol } from "./symbols.js";
 
-export interface NewSection {
-  name: string;
-  flags: number;
-  bytes: Buffer;
-  /** `target` is the position of another new section in their list. */
-  relocations?: { offset: number; target: number; type: number }[];
+export interface ObjectEdit {
+  /** What lies beyond this goes, and `added` takes its place. */
+  kept: Kept;
+  /** By section index, the changes to that section's bytes. */
+  changed: Map<number, Splices>;
+  added: NewSection[];
 }
 
 /** Section numbers from 0xFF00 up have other meanings. */
 const MOST_REGULAR_SECTIONS = 0xfeff;
 const LARGEST_FILE = 2 ** 32 - 1;
-const DTYPE_FUNCTION = 2;
-/** Field offsets in the auxiliary records of a section and of a function. */
-const AUX = { Length: 0, NumberOfRelocations: 4, CheckSum: 8, PointerToLinenumber: 8 } as const;
+const CRC32_POLYNOMIAL = 0xedb88320;
 
 /** A section's checksum: CRC-32 that starts from zero and is not inverted. */
 function checksum(bytes: Buffer): number {
   let crc = 0;
   for (const byte of bytes) {
     crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? CRC32_POLYNOMIAL : 0);
   }
   return crc >>> 0;
 }
@@ -43,104 +47,143 @@ interface Rewritten {
   splice: Splice;
 }
 
-/** `edits` has, by section index, the changes to that section's bytes. */
-export function writeObject(file: CoffFile, edits: Map<number, Splices>, added: NewSection[]): Plan {
+/** A new section, as the parts of the file hold it. Its header still lacks the file offsets. */
+interface Encoded {
+  header: Buffer;
+  bytes: Buffer;
+  relocations: Buffer;
+  symbols: Buffer;
+}
+
+export function writeObject(file: CoffFile, edit: ObjectEdit): Plan {
   const { source, form } = file;
-  const count = file.sectionCount + added.length;
-  if (form.width === 2 && count > MOST_REGULAR_SECTIONS) {
+  const { kept } = edit;
+  const sectionCount = kept.sections + edit.added.length;
+  if (form.width === 2 && sectionCount > MOST_REGULAR_SECTIONS) {
     throw refused(`it has no room for another section (${MOST_REGULAR_SECTIONS} at most); compile it with /bigobj`);
   }
+  const { sections: added, strings } = encodeSections(file, edit);
   const splices = new Splices(source);
   const header = splices.patch(0, form.size, "file header");
-  const table = splices.patch(file.sectionTable, file.sectionTableEnd - file.sectionTable, "section table");
-  const newHeaders = Buffer.alloc(added.length * SECTION_HEADER_SIZE);
-  splices.insert(file.sectionTableEnd, newHeaders);
+  const table = splices.patch(file.sectionTable, kept.sections * SECTION_HEADER_SIZE, "section table");
+  for (const section of added) splices.insert(file.headerOf(kept.sections), section.header);
+  dropSections(file, splices, kept);
 
-  const dataEnd = file.symbolTable || source.size;
+  const dataEnd = file.symbolTable === 0 ? source.size : file.symbolTable;
+  const rewritten = rewriteSections(file, splices, edit.changed, dataEnd);
+  const placed = added.map((section) => ({
+    ...section,
+    splice: splices.insert(dataEnd, Buffer.concat([section.bytes, section.relocations])),
+  }));
+  const oldSymbols = source.read(dataEnd, file.symbolCount * form.symbolSize, "symbol table");
+  const keptSymbols = oldSymbols.subarray(0, kept.symbols * form.symbolSize);
+  const symbols = Buffer.concat([keptSymbols, ...added.map((section) => section.symbols)]);
+  const symbolSplice = splices.replace(dataEnd, oldSymbols.length, symbols);
+  if (added.length > 0 || kept.sections < file.sectionCount) {
+    editStringTable(file, splices, dataEnd + oldSymbols.length, kept.stringBytes, strings);
+  }
+
+  const plan = splices.toPlan();
+  if (plan.size > LARGEST_FILE) throw refused("it would be over 4 GiB, which COFF cannot address");
+  header.writeUIntLE(sectionCount, form.NumberOfSections, form.width);
+  if (symbols.length > 0 || file.symbolTable !== 0) {
+    header.writeUInt32LE(symbols.length / form.symbolSize, form.NumberOfSymbols);
+    header.writeUInt32LE(splices.landing(symbolSplice), form.PointerToSymbolTable);
+  }
+  movePointers(file, splices, table, rewritten);
+  for (const section of placed) {
+    const start = splices.landing(section.splice);
+    section.header.writeUInt32LE(start, SECTION.PointerToRawData);
+    if (section.relocations.length === 0) continue;
+    section.header.writeUInt32LE(start + section.bytes.length, SECTION.PointerToRelocations);
+  }
+  for (const symbol of symbolsOf(file)) {
+    if (symbol.index >= kept.symbols) break;
+    updateSymbol(file, splices, symbol, symbols, rewritten.get(symbol.sectionNumber - 1));
+  }
+  return plan;
+}
+
+function dropSections(file: CoffFile, splices: Splices, kept: Kept): void {
+  for (let index = kept.sections; index < file.sectionCount; index++) {
+    const { offset, size } = file.section(index);
+    const relocations = file.relocationCount(index) * RELOCATION_SIZE;
+    splices.replace(file.headerOf(index), SECTION_HEADER_SIZE, 0);
+    if (size > 0) splices.replace(offset, size, 0);
+    if (relocations > 0) splices.replace(file.field(index, SECTION.PointerToRelocations), relocations, 0);
+  }
+}
+
+/** A section that had no bytes gets its new ones at `dataEnd`. */
+function rewriteSections(
+  file: CoffFile,
+  splices: Splices,
+  changed: Map<number, Splices>,
+  dataEnd: number,
+): Map<number, Rewritten> {
   const rewritten = new Map<number, Rewritten>();
-  for (const [index, edit] of edits) {
-    if (file.relocationCount(index) > 0) throw refused(`section ${file.name(index)} has relocations`);
+  for (const [index, edit] of changed) {
+    if (file.relocationCount(index) > 0) {
+      throw refused(`section ${file.name(index)} has relocations, so its records cannot be changed; leave them`);
+    }
     const { offset, size } = file.section(index);
     const bytes = edit.toPlan().toBuffer();
     rewritten.set(index, { edit, bytes, splice: splices.replace(size > 0 ? offset : dataEnd, size, bytes) });
   }
-  const newData = added.map((section) =>
-    splices.insert(dataEnd, Buffer.concat([section.bytes, relocationTable(file, section)])),
-  );
-
-  const { symbols, strings } = describeSections(file, added, newHeaders);
-  const oldSymbols = source.read(dataEnd, file.symbolCount * file.symbolSize, "symbol table");
-  const symbolTable = Buffer.concat([oldSymbols, symbols]);
-  const symbolSplice = splices.replace(dataEnd, oldSymbols.length, symbolTable);
-  if (added.length > 0) extendStrings(file, splices, dataEnd + oldSymbols.length, strings);
-
-  const plan = splices.toPlan();
-  if (plan.size > LARGEST_FILE) throw refused("it would be over 4 GiB, which COFF cannot address");
-  header.writeUIntLE(count, form.NumberOfSections, form.width);
-  if (symbolTable.length > 0 || file.symbolTable !== 0) {
-    header.writeUInt32LE(symbolTable.length / file.symbolSize, form.NumberOfSymbols);
-    header.writeUInt32LE(splices.landing(symbolSplice), form.PointerToSymbolTable);
-  }
-  movePointers(file, splices, table, rewritten);
-  added.forEach(({ bytes, relocations }, index) => {
-    const [at, landing] = [index * SECTION_HEADER_SIZE, splices.landing(newData[index] as Splice)];
-    newHeaders.writeUInt32LE(landing, at + SECTION.PointerToRawData);
-    if (relocations) newHeaders.writeUInt32LE(landing + bytes.length, at + SECTION.PointerToRelocations);
-  });
-  updateSymbols(file, splices, symbolTable.subarray(0, oldSymbols.length), rewritten);
-  return plan;
+  return rewritten;
 }
 
-function relocationTable(file: CoffFile, { relocations = [] }: NewSection): Buffer {
-  const table = Buffer.alloc(relocations.length * RELOCATION_SIZE);
-  relocations.forEach(({ offset, target, type }, index) => {
-    table.writeUInt32LE(offset, index * RELOCATION_SIZE);
-    table.writeUInt32LE(file.symbolCount + 2 * target, index * RELOCATION_SIZE + 4);
-    table.writeUInt16LE(type, index * RELOCATION_SIZE + 8);
+function encodeRelocations({ relocations = [] }: NewSection, kept: Kept): Buffer {
+  const entries = relocations.map(({ offset, target, type }) => {
+    const entry = Buffer.alloc(RELOCATION_SIZE);
+    entry.writeUInt32LE(offset, RELOCATION.VirtualAddress);
+    entry.writeUInt32LE(kept.symbols + target * SYMBOLS_OF_SECTION, RELOCATION.SymbolTableIndex);
+    entry.writeUInt16LE(type, RELOCATION.Type);
+    return entry;
   });
-  return table;
+  return Buffer.concat(entries);
 }
 
-/** Fills in the new section headers, but for their offsets. Returns a symbol for each, and their long names. */
-function describeSections(file: CoffFile, added: NewSection[], headers: Buffer): { symbols: Buffer; strings: string } {
-  const { symbolSize, form } = file;
-  const symbols = Buffer.alloc(added.length * 2 * symbolSize);
+/** `strings` has their long names. */
+function encodeSections({ form }: CoffFile, { kept, added }: ObjectEdit): { sections: Encoded[]; strings: string } {
+  const sections: Encoded[] = [];
   let strings = "";
-  added.forEach(({ name, flags, bytes, relocations = [] }, index) => {
-    const header = headers.subarray(index * SECTION_HEADER_SIZE);
-    const symbol = symbols.subarray(index * 2 * symbolSize);
-    if (name.length <= 8) {
-      header.write(name);
-      symbol.write(name);
-    } else {
-      const offset = Math.max(4, file.stringTableSize()) + strings.length;
-      const base64 = (): string => Buffer.from(offset.toString(16).padStart(12, "0"), "hex").toString("base64");
-      header.write(offset <= 9_999_999 ? `/${offset}` : `//${base64().slice(2)}`);
-      symbol.writeUInt32LE(offset, 4);
-      strings += `${name}\0`;
-    }
+  for (const section of added) {
+    const { name, flags, bytes, relocations = [] } = section;
+    const isLong = name.length > NAME_SIZE;
+    const nameOffset = Math.max(STRING_TABLE_HEADER, kept.stringBytes) + strings.length;
+    const nameField = isLong ? spellLongName(nameOffset) : name;
+    if (nameField === undefined) throw refused(`its string table is too large to take the name ${name}`);
+    if (isLong) strings += `${name}\0`;
+
+    const header = Buffer.alloc(SECTION_HEADER_SIZE);
+    header.write(nameField, SECTION.Name);
     header.writeUInt32LE(bytes.length, SECTION.SizeOfRawData);
     header.writeUInt16LE(relocations.length, SECTION.NumberOfRelocations);
     header.writeUInt32LE(flags, SECTION.Characteristics);
-    symbol.writeUIntLE(file.sectionCount + index + 1, 12, form.width);
-    symbol.set([SYM_CLASS_STATIC, 1], symbolSize - 2);
-    symbol.writeUInt32LE(bytes.length, symbolSize + AUX.Length);
-    symbol.writeUInt16LE(relocations.length, symbolSize + AUX.NumberOfRelocations);
-    symbol.writeUInt32LE(checksum(bytes), symbolSize + AUX.CheckSum);
-  });
-  return { symbols, strings };
+
+    const sectionNumber = kept.sections + sections.length + 1;
+    const symbols = encodeSymbol(form, isLong ? nameOffset : name, { value: 0, sectionNumber, auxCount: 1 });
+    const aux = symbols.subarray(form.symbolSize);
+    aux.writeUInt32LE(bytes.length, AUX.Length);
+    aux.writeUInt16LE(relocations.length, AUX.NumberOfRelocations);
+    aux.writeUInt32LE(checksum(bytes), AUX.CheckSum);
+    sections.push({ header, bytes, relocations: encodeRelocations(section, kept), symbols });
+  }
+  return { sections, strings };
 }
 
-function extendStrings(file: CoffFile, splices: Splices, start: number, strings: string): void {
-  const size = file.stringTableSize();
-  const sizeField = Buffer.alloc(4);
-  sizeField.writeUInt32LE(Math.max(4, size) + strings.length);
-  splices.replace(start, Math.min(4, size), sizeField);
-  splices.insert(start + size, Buffer.from(strings));
+function editStringTable(file: CoffFile, splices: Splices, start: number, keptBytes: number, added: string): void {
+  const oldSize = file.stringTableSize();
+  const sizeField = Buffer.alloc(STRING_TABLE_HEADER);
+  sizeField.writeUInt32LE(Math.max(STRING_TABLE_HEADER, keptBytes) + added.length);
+  splices.replace(start, Math.min(STRING_TABLE_HEADER, oldSize), sizeField);
+  splices.replace(start + keptBytes, oldSize - keptBytes, Buffer.from(added));
 }
 
+/** Corrects the file offsets in `table`, the headers of the sections that stay. */
 function movePointers(file: CoffFile, splices: Splices, table: Buffer, rewritten: Map<number, Rewritten>): void {
-  for (let index = 0; index < file.sectionCount; index++) {
+  for (let index = 0; index < table.length / SECTION_HEADER_SIZE; index++) {
     const at = index * SECTION_HEADER_SIZE;
     const move = (field: number, length: number): void => {
       const offset = file.field(index, field);
@@ -149,41 +192,52 @@ function movePointers(file: CoffFile, splices: Splices, table: Buffer, rewritten
       table.writeUInt32LE(splices.moved(offset), at + field);
     };
     move(SECTION.PointerToRelocations, file.relocationCount(index) * RELOCATION_SIZE);
-    move(SECTION.PointerToLinenumbers, (file.field(index, SECTION.NumberOfRelocations) >>> 16) * LINE_NUMBER_SIZE);
+    move(SECTION.PointerToLinenumbers, file.lineNumberCount(index) * LINE_NUMBER_SIZE);
     const section = rewritten.get(index);
-    if (!section) {
-      move(SECTION.PointerToRawData, file.rawSize(index));
+    if (section) {
+      const size = section.bytes.length;
+      table.writeUInt32LE(size, at + SECTION.SizeOfRawData);
+      table.writeUInt32LE(size === 0 ? 0 : splices.landing(section.splice), at + SECTION.PointerToRawData);
     } else {
-      table.writeUInt32LE(section.bytes.length, at + SECTION.SizeOfRawData);
-      table.writeUInt32LE(section.bytes.length && splices.landing(section.splice), at + SECTION.PointerToRawData);
+      move(SECTION.PointerToRawData, file.rawSize(index));
     }
   }
 }
 
-function updateSymbols(file: CoffFile, splices: Splices, symbols: Buffer, rewritten: Map<number, Rewritten>): void {
-  const { symbolSize, form } = file;
-  for (let at = 0; at < symbols.length;) {
-    const aux = at + symbolSize;
-    const next = aux + symbols.readUInt8(aux - 1) * symbolSize;
-    if (next > symbols.length) {
-      throw file.source.damaged(file.symbolTable + at, "a symbol's auxiliary records run past the symbol table");
-    }
-    const number = symbols.readUIntLE(at + 12, form.width);
-    const section = rewritten.get(number - 1);
-    const isFunction = symbols.readUInt16LE(aux - 4) >> 4 === DTYPE_FUNCTION;
-    const value = symbols.readUInt32LE(at + 8);
-    if (section && next > aux && symbols[aux - 2] === SYM_CLASS_STATIC && value === 0 && !isFunction) {
-      symbols.writeUInt32LE(section.bytes.length, aux + AUX.Length);
-      if (symbols.readUInt32LE(aux + AUX.CheckSum)) symbols.writeUInt32LE(checksum(section.bytes), aux + AUX.CheckSum);
-    } else if (section) {
-      if (value <= file.rawSize(number - 1)) symbols.writeUInt32LE(section.edit.moved(value), at + 8);
-    } else if (isFunction && next > aux && number > 0 && number <= file.sectionCount) {
-      // Only a section with line numbers has functions that point into them.
-      const lines = symbols.readUInt32LE(aux + AUX.PointerToLinenumber);
-      if (lines > 0 && lines < file.source.size && file.field(number - 1, SECTION.NumberOfRelocations) >>> 16) {
-        symbols.writeUInt32LE(splices.moved(lines), aux + AUX.PointerToLinenumber);
-      }
-    }
-    at = next;
+/** Corrects one symbol in `table`. `section` is the symbol's own, if that has changed. */
+function updateSymbol(
+  file: CoffFile,
+  splices: Splices,
+  symbol: CoffSymbol,
+  table: Buffer,
+  section: Rewritten | undefined,
+): void {
+  const { index, value, sectionNumber, auxCount } = symbol;
+  if (index + auxCount >= file.symbolCount) {
+    throw file.source.damaged(file.symbolOffset(index), "a symbol's auxiliary records run past the symbol table");
   }
+  const at = index * file.form.symbolSize;
+  const aux = at + file.form.symbolSize;
+  if (section) {
+    const isInside = value <= file.rawSize(sectionNumber - 1);
+    if (isInside) table.writeUInt32LE(section.edit.moved(value), at + SYMBOL.Value);
+    if (isInside && definesSection(symbol)) updateSectionRecord(table.subarray(aux), value, section);
+    return;
+  }
+  // Only a section with line numbers has functions that point into them.
+  const isInSection = sectionNumber > 0 && sectionNumber <= file.sectionCount;
+  if (!symbol.isFunction || auxCount === 0 || !isInSection || file.lineNumberCount(sectionNumber - 1) === 0) return;
+  const lines = table.readUInt32LE(aux + AUX.PointerToLinenumber);
+  if (lines > 0 && lines < file.source.size) table.writeUInt32LE(splices.moved(lines), aux + AUX.PointerToLinenumber);
+}
+
+/** After `ld -r`, a section has a record for each input. The one at `start` 0 is the section's own. */
+function updateSectionRecord(aux: Buffer, start: number, { edit, bytes }: Rewritten): void {
+  if (start > 0) {
+    const end = Math.min(edit.moved(start + aux.readUInt32LE(AUX.Length)), bytes.length);
+    aux.writeUInt32LE(end - edit.moved(start), AUX.Length);
+    return;
+  }
+  aux.writeUInt32LE(bytes.length, AUX.Length);
+  if (aux.readUInt32LE(AUX.CheckSum) !== 0) aux.writeUInt32LE(checksum(bytes), AUX.CheckSum);
 }

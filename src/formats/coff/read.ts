@@ -1,33 +1,38 @@
-import type { Collector } from "../../records/collector.js";
+import type { Collector, Wanted } from "../../records/collector.js";
+import { sectionStrings, unmarkedKind } from "../../records/marker.js";
 import { readDirectives } from "../directives.js";
-import { CoffFile, coffFlavour, LINE_NUMBER_SIZE, machineName, RELOCATION_SIZE, SECTION } from "./layout.js";
-import { DRECTVE, isLoaded, TEXT_SECTIONS } from "./placement.js";
-import { describeTool } from "./tools.js";
+import { DEBUG_SYMBOLS, DEBUG_TYPES, readCodeViewCompiler, readTypeServer } from "./codeview.js";
+import { DATA_SECTIONS } from "./data-sections.js";
+import { checkSections, checkSectionTables, checkSymbolTable } from "./extents.js";
+import { CoffFile, type CoffSection } from "./file.js";
+import { ANONYMOUS, anonymousMachine, coffFlavour, machineName } from "./layout.js";
+import { readLtcgObject } from "./ltcg.js";
+import { DRECTVE, IDENT, IDENTS } from "./placement.js";
+import { isLabel, symbolsOf } from "./symbols.js";
+import { readCompId } from "./tools.js";
 
-/** The `type` of the `compiler` record that comes from an object's @comp.id symbol. */
-export const COMP_ID = "comp.id";
+/** The `type` of the `other` record that says that an object has several .drectve sections. */
+export const DUPLICATE_DRECTVE = "duplicate-drectve";
 const IMPORT_HEADER_SIZE = 20;
-const LTCG_HEADER_SIZE = 32;
 
 export function readCoff(found: Collector): void {
-  const { source } = found;
   found.type = "object";
-  const flavour = coffFlavour(source);
-  if (flavour === "object") return readObject(found, new CoffFile(source));
-  found.machine = machineName(source.read(0, 8, "file header").readUInt16LE(6));
-  if (flavour === "import") return readShortImport(found);
-  if (flavour === "anonymous") return found.opaque("an anonymous COFF object of a class that is not known");
-
-  found.opaque("compiled with /GL: its libraries and linker options are inside the compiler's own code");
-  const size = source.read(0, LTCG_HEADER_SIZE, "/GL header").readUInt32LE(28);
-  const inner = new CoffFile(source.slice(LTCG_HEADER_SIZE, size, "/GL contents", "/GL contents"));
-  if (found.wants("compiler")) readCompId(found, inner, LTCG_HEADER_SIZE);
+  const flavour = coffFlavour(found.source);
+  if (flavour === "object") {
+    readObject(found, new CoffFile(found.source));
+    return;
+  }
+  found.machine = machineName(anonymousMachine(found.source));
+  if (flavour === "import") readShortImport(found);
+  else if (flavour === "ltcg") readLtcgObject(found);
+  else found.opaque("an anonymous COFF object of a class that is not known");
 }
 
+/** The header is followed by the names of the symbol and of the DLL. */
 function readShortImport(found: Collector): void {
   const { source } = found;
   found.type = "import";
-  const size = source.read(0, IMPORT_HEADER_SIZE, "import header").readUInt32LE(12);
+  const size = source.view(0, IMPORT_HEADER_SIZE, "import header").u32(ANONYMOUS.ImportSize);
   const names = found.read(IMPORT_HEADER_SIZE, size, "import names");
   const start = names.indexOf(0) + 1;
   const end = names.indexOf(0, start);
@@ -35,99 +40,144 @@ function readShortImport(found: Collector): void {
   found.add("import", "import header", IMPORT_HEADER_SIZE + start, names.subarray(start, end));
 }
 
-/** Says so if a section or the symbol table runs past the end. Returns whether the symbol table is whole. */
-export function checkExtents(found: Collector, file: CoffFile): boolean {
-  for (let index = 0; index < file.sectionCount; index++) {
-    const size = file.field(index, SECTION.SizeOfRawData);
-    const offset = file.field(index, SECTION.PointerToRawData);
-    if (size === 0 || offset === 0 || found.source.has(offset, size)) continue;
-    found.overrun(offset, size, `section ${index + 1} (${file.section(index).shortName})`);
-  }
-  if (file.symbolTable === 0) return true;
-  if (!found.inside(file.symbolTable, file.stringTable - file.symbolTable, "symbol table")) return false;
-  try {
-    found.source.check(file.stringTable, file.stringTableSize(), "string table");
-  } catch (error) {
-    found.recover(error);
-  }
-  return true;
-}
-
-function checkTables(found: Collector, file: CoffFile, index: number): void {
-  const counts = file.field(index, SECTION.NumberOfRelocations);
-  if (counts === 0) return;
-  const relocations = file.relocationCount(index) * RELOCATION_SIZE;
-  const lines = (counts >>> 16) * LINE_NUMBER_SIZE;
-  if (relocations > 0) {
-    found.inside(file.field(index, SECTION.PointerToRelocations), relocations, "relocations of section", index + 1);
-  }
-  if (lines > 0) {
-    found.inside(file.field(index, SECTION.PointerToLinenumbers), lines, "line numbers of section", index + 1);
-  }
-}
-
-const wordOf = (name: string): number => Buffer.from(name).readUInt32LE(0);
-const [DRECTVE_WORD, IDATA_WORD, RDATA_WORD] = [DRECTVE, ".idata", ".rdata"].map(wordOf);
-const TEXT_WORDS = [...TEXT_SECTIONS.keys()].map(wordOf);
-
-/** A test on four bytes, which spares decoding the names of most sections. */
-function mayHoldRecords({ kinds }: Collector, file: CoffFile, index: number): boolean {
-  const word = file.nameWord(index);
-  if (word === undefined || word === DRECTVE_WORD) return true;
-  if (word === IDATA_WORD) return kinds.import;
-  return word === RDATA_WORD ? kinds.other : kinds.text && TEXT_WORDS.includes(word);
-}
-
-/** What the earlier sections of an object say about the next. */
-interface Seen {
+/** An object, and what its earlier sections say about the next. */
+interface Reading {
+  found: Collector;
+  file: CoffFile;
   directiveSections: number;
-  importDescriptor: boolean;
+  hasImportDescriptor: boolean;
+  firstDebugSymbols: CoffSection | undefined;
+  idents: CoffSection[];
+}
+
+interface SectionReader {
+  name: string;
+  isWanted(kinds: Wanted): boolean;
+  read(reading: Reading, section: CoffSection): void;
+}
+
+/** Every section of an object that can hold records. */
+const READERS: readonly SectionReader[] = [
+  { name: DRECTVE, isWanted: ({ lib, linker, other }) => lib || linker || other, read: readDirectiveSection },
+  { name: IDENTS, isWanted: ({ text }) => text, read: ({ idents }, section) => idents.push(section) },
+  { name: DEBUG_SYMBOLS, isWanted: ({ compiler }) => compiler, read: noteDebugSymbols },
+  { name: DEBUG_TYPES, isWanted: ({ other }) => other, read: ({ found }, section) => readTypeServer(found, section) },
+  { name: ".idata$2", isWanted: (kinds) => kinds.import, read: noteImportDescriptor },
+  { name: ".idata$6", isWanted: (kinds) => kinds.import, read: readMicrosoftDllName },
+  { name: ".idata$7", isWanted: (kinds) => kinds.import, read: readGnuDllName },
+  ...DATA_SECTIONS.map(({ name, holds, read }): SectionReader => ({
+    name,
+    isWanted: (kinds) => kinds[holds],
+    read: ({ found }, section) => read(found, section),
+  })),
+];
+
+interface WantedReaders {
+  byName: Map<string, SectionReader>;
+  /** The first four bytes of each name. Testing these spares decoding the names of most sections of a library. */
+  prefixes: number[];
+}
+
+const readersByKinds = new WeakMap<Wanted, WantedReaders>();
+
+function wantedReaders(kinds: Wanted): WantedReaders {
+  const known = readersByKinds.get(kinds);
+  if (known) return known;
+  const wanted = READERS.filter((reader) => reader.isWanted(kinds));
+  const readers = {
+    byName: new Map(wanted.map((reader) => [reader.name, reader])),
+    prefixes: wanted.map(({ name }) => Buffer.from(name).readUInt32LE(0)),
+  };
+  readersByKinds.set(kinds, readers);
+  return readers;
 }
 
 function readObject(found: Collector, file: CoffFile): void {
   found.machine = machineName(file.machine);
-  const symbolsWhole = checkExtents(found, file);
-  const seen: Seen = { directiveSections: 0, importDescriptor: false };
+  checkSections(found, file);
+  const hasSymbols = checkSymbolTable(found, file);
+  const { byName, prefixes } = wantedReaders(found.kinds);
+  const reading: Reading = {
+    found,
+    file,
+    directiveSections: 0,
+    hasImportDescriptor: false,
+    firstDebugSymbols: undefined,
+    idents: [],
+  };
   for (let index = 0; index < file.sectionCount; index++) {
     try {
-      checkTables(found, file, index);
-      if (mayHoldRecords(found, file, index)) readSection(found, file, index, seen);
+      checkSectionTables(found, file, index);
+      const prefix = file.namePrefix(index);
+      if (prefix !== undefined && !prefixes.includes(prefix)) continue;
+      const reader = byName.get(file.name(index));
+      if (!reader) continue;
+      const section = file.section(index);
+      if (found.source.has(section.offset, section.size)) reader.read(reading, section);
     } catch (error) {
       found.recover(error);
     }
   }
-  if (symbolsWhole && found.kinds.compiler) readCompId(found, file, 0);
+  if (reading.idents.length > 0) readIdents(reading, hasSymbols);
+  if (!found.wants("compiler")) return;
+  const isSigned = hasSymbols && readCompId(found, file, 0);
+  if (!isSigned && reading.firstDebugSymbols) readCodeViewCompiler(found, reading.firstDebugSymbols);
 }
 
-function readSection(found: Collector, file: CoffFile, index: number, seen: Seen): void {
-  const name = file.name(index);
-  const [offset, size] = [file.field(index, SECTION.PointerToRawData), file.rawSize(index)];
-  if (!found.source.has(offset, size)) return;
-  const unmarked = TEXT_SECTIONS.get(name)?.unmarked;
-
-  if (name === DRECTVE) {
-    const container = ++seen.directiveSections === 1 ? name : `${name}#${seen.directiveSections}`;
-    if (seen.directiveSections === 2) {
-      const details = { type: "duplicate-drectve", binary: true, text: "several .drectve sections" };
-      found.add("other", container, offset, Buffer.alloc(0), details);
-    }
-    if (found.wantsDirectives()) readDirectives(found, container, offset, size);
-  } else if (unmarked && found.wantsText()) {
-    found.addStrings(name, offset, size, isLoaded(file.field(index, SECTION.Characteristics)), () => unmarked);
-  } else if (name === ".rdata$zzz" && found.wants("other")) {
-    // MinGW GCC's #ident: plain read-only data, which no edit touches.
-    found.addList("other", name, offset, size, { loaded: true, type: "ident" });
-  } else if (name === ".idata$2") {
-    seen.importDescriptor = true;
-  } else if (name === ".idata$6" ? seen.importDescriptor : name === ".idata$7" && file.relocationCount(index) === 0) {
-    // The DLL of a long import library: after the descriptor in Microsoft's, in the tail member of GNU's.
-    if (found.wants("import")) found.addList("import", name, offset, size, { loaded: true });
+function readDirectiveSection(reading: Reading, { offset, size }: CoffSection): void {
+  const { found } = reading;
+  reading.directiveSections += 1;
+  const container = reading.directiveSections === 1 ? DRECTVE : `${DRECTVE}#${reading.directiveSections}`;
+  if (reading.directiveSections === 2) {
+    const details = { type: DUPLICATE_DRECTVE, binary: true, text: "several .drectve sections" };
+    found.add("other", container, offset, Buffer.alloc(0), details);
   }
+  if (found.wantsDirectives()) readDirectives(found, container, offset, size);
 }
 
-function readCompId(found: Collector, file: CoffFile, origin: number): void {
-  const value = file.absoluteSymbol("@comp.id");
-  if (!value) return;
-  const details = { type: COMP_ID, binary: true, text: describeTool(value.bytes.readUInt32LE(0)) };
-  found.add("compiler", "@comp.id", origin + value.offset, value.bytes, details);
+function noteDebugSymbols(reading: Reading, section: CoffSection): void {
+  reading.firstDebugSymbols ??= section;
+}
+
+function noteImportDescriptor(reading: Reading): void {
+  reading.hasImportDescriptor = true;
+}
+
+/** In Microsoft's import libraries, the DLL's name follows the descriptor. Elsewhere this section names a function. */
+function readMicrosoftDllName({ found, hasImportDescriptor }: Reading, { offset, size }: CoffSection): void {
+  if (hasImportDescriptor) found.addList("import", ".idata$6", offset, size, { loaded: true });
+}
+
+/** In GNU's import libraries, the tail member has the DLL's name. The others have a relocation in this section. */
+function readGnuDllName({ found, file }: Reading, { index, offset, size }: CoffSection): void {
+  if (file.relocationCount(index) === 0) found.addList("import", ".idata$7", offset, size, { loaded: true });
+}
+
+/** For each of these sections that has labels, their values. */
+function labelsIn(file: CoffFile, sections: CoffSection[]): Map<number, Set<number>> {
+  const indices = new Set(sections.map(({ index }) => index));
+  const labels = new Map<number, Set<number>>();
+  for (const symbol of symbolsOf(file)) {
+    const index = symbol.sectionNumber - 1;
+    if (!indices.has(index) || !isLabel(file, symbol)) continue;
+    labels.set(index, (labels.get(index) ?? new Set<number>()).add(symbol.value));
+  }
+  return labels;
+}
+
+/**
+ * Under -fdata-sections, a variable named `zzz` shares the section of the idents. It has a label, and its size is
+ * not stated, so there only a toolchain's name that has no label of its own counts.
+ */
+function readIdents({ found, file, idents }: Reading, hasSymbols: boolean): void {
+  const labels = hasSymbols ? labelsIn(file, idents) : undefined;
+  for (const { index, offset, size } of idents) {
+    const bytes = found.read(offset, size, `section ${IDENTS}`);
+    const own = labels?.get(index);
+    for (const { start, end } of sectionStrings(bytes, false)) {
+      const kind = unmarkedKind(bytes.toString("latin1", start, end));
+      if (own && (kind !== "compiler" || own.has(start))) continue;
+      found.add(kind, IDENTS, offset + start, bytes.subarray(start, end), { type: IDENT, loaded: true });
+    }
+  }
 }

@@ -1,9 +1,9 @@
 import type { Region } from "../regions.js";
-import type { CoffFile, CoffSection } from "./layout.js";
+import type { CoffFile, CoffSection } from "./file.js";
+import { SCN } from "./layout.js";
 import { isLoaded } from "./placement.js";
 
-/** IMAGE_SCN_CNT_CODE and IMAGE_SCN_CNT_INITIALIZED_DATA. */
-const CODE_OR_DATA = 0x60;
+const CODE_OR_DATA = SCN.CNT_CODE | SCN.CNT_INITIALIZED_DATA;
 
 /** The sections of an object or image. `sizeOf` gives the bytes that one uses in the file. */
 export function* sectionRegions(file: CoffFile, sizeOf: (section: CoffSection) => number): Generator<Region> {

@@ -1,17 +1,26 @@
 // Microsoft's tools sign their output with a product ID and a build number: in an object's @comp.id symbol,
 // and from there in the Rich header of the image. Microsoft does not document the IDs.
 import { hex } from "../../bytes/errors.js";
+import type { Collector } from "../../records/collector.js";
+import type { CoffFile } from "./file.js";
+import { absoluteSymbol } from "./symbols.js";
+
+/** The `type` of the `compiler` record that comes from an object's @comp.id symbol. */
+export const COMP_ID = "comp.id";
 
 const PRODUCTS = new Map<number, string>();
 
 /** Names consecutive IDs from `first`. An empty name skips one. */
 function series(first: number, version: string, names: string[]): void {
-  names.forEach((name, index) => name && PRODUCTS.set(first + index, `${name} ${version}`));
+  for (const [index, name] of names.entries()) {
+    if (name !== "") PRODUCTS.set(first + index, `${name} ${version}`);
+  }
 }
 
+/** Each mode of a compiler (plain, LTCG, PGO and so on) has one ID for C and one for C++. */
 const pairs = (count: number): string[] => Array.from({ length: count }, () => ["C", "C++"]).flat();
 
-function define(): void {
+function defineProducts(): void {
   series(0x02, "5.10", ["LINK", "CVTOMF"]);
   series(0x04, "6.00", ["LINK", "CVTOMF"]);
   series(0x06, "5.00", ["CVTRES"]);
@@ -54,9 +63,19 @@ function define(): void {
 
 /** `Microsoft C++ 16.00.40219`, or `Microsoft C++ 19.x build 30133`. */
 export function describeTool(compId: number): string {
-  if (PRODUCTS.size === 0) define();
-  const [id, build] = [compId >>> 16, compId & 0xffff];
+  if (PRODUCTS.size === 0) defineProducts();
+  const id = compId >>> 16;
+  const build = compId & 0xffff;
   const product = PRODUCTS.get(id);
   if (product === undefined) return `Microsoft tool ${hex(id)} build ${build}`;
   return product.endsWith(".x") ? `Microsoft ${product} build ${build}` : `Microsoft ${product}.${build}`;
+}
+
+/** Returns whether the object has an @comp.id. `origin` is where `file` starts in the collector's source. */
+export function readCompId(found: Collector, file: CoffFile, origin: number): boolean {
+  const value = absoluteSymbol(file, "@comp.id");
+  if (!value) return false;
+  const details = { type: COMP_ID, binary: true, text: describeTool(value.bytes.readUInt32LE(0)) };
+  found.add("compiler", "@comp.id", origin + value.offset, value.bytes, details);
+  return true;
 }

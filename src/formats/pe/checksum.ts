@@ -9,5 +9,6 @@ export function imageChecksum(plan: Plan): number {
     for (let at = 0; at < even; at += 2) sum += view.getUint16(at, true);
     sum += chunk[even] ?? 0;
   }
-  return ((sum % 0xffff || (sum && 0xffff)) + plan.size) % 2 ** 32;
+  while (sum > 0xffff) sum = (sum % 0x10000) + Math.floor(sum / 0x10000);
+  return (sum + plan.size) % 2 ** 32;
 }

@@ -6,19 +6,27 @@ import { WINDOWS } from "../coff/platform.js";
 import { sectionRegions } from "../coff/regions.js";
 import type { ObjectFormat } from "../descriptor.js";
 import { regionsOf, type Region } from "../regions.js";
-import { E_LFANEW, isDosHeader, PE_SIGNATURE, PeImage, usedSize } from "./layout.js";
+import {
+  DOS_HEADER_SIZE,
+  E_LFANEW,
+  E_LFARLC,
+  isDosHeader,
+  PE_SIGNATURE,
+  PeImage,
+  SIGNATURE_SIZE,
+  usedSize,
+} from "./layout.js";
 import { readPe } from "./read.js";
 import { checkWithPeLibrary } from "./second-reader.js";
 import { peWriter } from "./write.js";
 
-const E_LFARLC = 0x18;
-
 function isPe(source: Source, head: View): boolean {
   if (!head.spells(0, "MZ")) return false;
-  const signature = head.length < 64 ? undefined : source.peek(head.u32(E_LFANEW), 4);
-  if (signature?.length === 4) return signature.readUInt32LE(0) === PE_SIGNATURE;
+  if (head.length < DOS_HEADER_SIZE) return isDosHeader(head);
+  const signature = source.peekView(head.u32(E_LFANEW), SIGNATURE_SIZE);
+  if (signature.length === SIGNATURE_SIZE) return signature.u32(0) === PE_SIGNATURE;
   // Only a program with a second header has its relocations at 0x40. If that is cut off, the reader says so.
-  return isDosHeader(head) && (signature === undefined || head.u16(E_LFARLC) === 0x40);
+  return isDosHeader(head) && head.u16(E_LFARLC) === DOS_HEADER_SIZE;
 }
 
 function* imageRegions(source: Source): Generator<Region> {

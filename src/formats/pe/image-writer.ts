@@ -1,205 +1,189 @@
-// Writes a PE image with some sections rewritten and its last sections laid out afresh. Addresses stay; file
-// offsets move, and with them the three things that hold one: section headers, the symbol table and debug entries.
+// Writes a PE image with some sections rewritten and its last sections laid out afresh. File offsets move, and with
+// them the three things that hold one: section headers, the symbol table and debug entries.
 import { refused } from "../../bytes/errors.js";
-import { alignUp, type Plan } from "../../bytes/plan.js";
+import { alignUp, Plan } from "../../bytes/plan.js";
 import type { Splice, Splices } from "../../bytes/splices.js";
 import type { Change } from "../change.js";
-import { SCN, SECTION, SECTION_HEADER_SIZE, type CoffSection } from "../coff/layout.js";
+import type { CoffSection } from "../coff/file.js";
+import { NAME_SIZE, REGULAR, SCN, SECTION, SECTION_HEADER_SIZE } from "../coff/layout.js";
 import { imageChecksum } from "./checksum.js";
-import { checkOverlay, removeStrongName, unsignedEnd } from "./guards.js";
+import { DEBUG_ENTRY, debugEntries } from "./debug.js";
+import { checkOverlay } from "./guards.js";
+import { hasRoomFor, headersFor, oldHeadersSize } from "./header-room.js";
+import { addressEnd, type ImageEdit, type Rewrite } from "./image-edit.js";
 import { DIRECTORY, OPTIONAL, type PeImage } from "./layout.js";
+import { removeStrongName, unsignedEnd } from "./signature.js";
 
-/** A section after those that stay. */
-export interface TailSection {
-  name: string;
-  flags: number;
-  /** Its bytes, given its address. */
-  bytes(address: number): Buffer;
-  holdsResources?: boolean;
-}
-
-export interface ImageEdit {
-  splices: Splices;
-  /** How many sections keep their addresses. `tail` takes the place of the others. */
-  kept: number;
-  /** New bytes for sections that stay, which `fitsInPlace` has passed. */
-  rewritten: Map<CoffSection, { bytes: Buffer; holdsResources?: boolean }>;
-  renamed: Map<CoffSection, string>;
-  tail: TailSection[];
-}
-
-const PAGE_SIZE = 4096;
-/** Windows XP loads no more. */
-const MOST_SECTIONS = 96;
 const LARGEST_IMAGE = 2 ** 31 - 1;
-const DEBUG_ENTRY = { size: 28, SizeOfData: 16, PointerToRawData: 24 } as const;
+const LARGEST_FILE = 2 ** 32 - 1;
+/** The most padding before a section of a flat image. */
+const LARGEST_GAP = 1 << 26;
 
-/** Below the page size, the loader maps the file as it is, so each offset must equal its address. */
-const isFlat = (image: PeImage): boolean => image.field(OPTIONAL.SectionAlignment) < PAGE_SIZE;
-
-const addressEnd = (image: PeImage, { virtualAddress, virtualSize, size }: CoffSection): number =>
-  alignUp(virtualAddress + (virtualSize || size), image.field(OPTIONAL.SectionAlignment));
-
-/** Whether a section can hold `size` bytes without moving the address of the next. */
-export function fitsInPlace(image: PeImage, section: CoffSection, size: number): boolean {
-  const room = addressEnd(image, section) - section.virtualAddress;
-  return section.size > 0 && size <= (isFlat(image) ? Math.min(room, section.size) : room);
-}
-
-export function checkAlignments(image: PeImage): void {
-  for (const field of [OPTIONAL.FileAlignment, OPTIONAL.SectionAlignment]) {
-    if (Number.isInteger(Math.log2(image.field(field))) && image.field(field) <= 1 << 24) continue;
-    throw image.source.damaged(image.optionalHeader + field, "an alignment is no power of two up to 16 MiB");
-  }
-}
-
-/** The bytes of the headers, with room for `count` sections. */
-function growHeaders(image: PeImage, splices: Splices, count: number): Buffer {
-  const { source, coff, sections } = image;
-  const oldSize = sections.reduce(
-    (end, { size, offset }) => (size ? Math.min(end, offset) : end),
-    image.field(OPTIONAL.SizeOfHeaders),
-  );
-  if (oldSize < coff.sectionTableEnd) throw refused("its section table runs past the end of its headers");
-  const old = source.read(0, oldSize, "headers");
-  const tableEnd = coff.sectionTable + count * SECTION_HEADER_SIZE;
-
-  // Bound imports are the one thing that linkers put behind the section table. They move along.
-  const bound = image.directory(DIRECTORY.boundImport);
-  const moving = bound && bound.address >= coff.sectionTableEnd && bound.address < tableEnd ? bound : undefined;
-  const imports = moving ? source.read(moving.address, moving.size, "bound imports") : Buffer.alloc(0);
-  const needed = tableEnd + imports.length;
-  const size = needed <= oldSize ? oldSize : oldSize + alignUp(needed - oldSize, image.field(OPTIONAL.FileAlignment));
-  const headers = Buffer.concat([old], size);
-  if (moving) headers.fill(0, moving.address, Math.min(size, moving.address + moving.size));
-
-  const firstAddress = sections.reduce((first, { virtualAddress }) => Math.min(first, virtualAddress), Infinity);
-  const cramped = size > oldSize && (size > firstAddress || isFlat(image));
-  const crowded = count > MOST_SECTIONS && count > sections.length;
-  if (cramped || crowded || headers.subarray(coff.sectionTableEnd, needed).some((byte) => byte !== 0)) {
-    throw refused("it has no room for another section header; link in an object from 'objcomment emit' instead");
-  }
-  imports.copy(headers, tableEnd);
-  if (moving) headers.writeUInt32LE(tableEnd, image.directoryEntry(DIRECTORY.boundImport));
-  if (size > oldSize) headers.writeUInt32LE(size, image.optionalHeader + OPTIONAL.SizeOfHeaders);
-  splices.replace(0, oldSize, headers);
-  return headers;
-}
-
-/** Each debug entry's offset field, ready to change, and the range that it points at. */
-function debugEntries(image: PeImage, splices: Splices): { field: Buffer; range: [number, number] }[] {
-  const start = image.directoryOffset(DIRECTORY.debug, "the debug directory");
-  if (start === undefined) return [];
-  const count = Math.floor((image.directory(DIRECTORY.debug)?.size ?? 0) / DEBUG_ENTRY.size);
-  if (count > 1000) throw image.source.damaged(start, "the debug directory has over 1000 entries");
-  const entries = splices.patch(start, count * DEBUG_ENTRY.size, "debug directory");
-  return Array.from({ length: count }, (_, index) => entries.subarray(index * DEBUG_ENTRY.size)).flatMap((entry) => {
-    const [offset, size] = [
-      entry.readUInt32LE(DEBUG_ENTRY.PointerToRawData),
-      entry.readUInt32LE(DEBUG_ENTRY.SizeOfData),
-    ];
-    if (offset === 0 || !image.source.has(offset, size)) return [];
-    return { field: entry.subarray(DEBUG_ENTRY.PointerToRawData), range: [offset, offset + size] };
-  });
+/** The image that is being written. */
+interface Output {
+  image: PeImage;
+  splices: Splices;
+  headers: Buffer;
+  /** The bytes of sections, which take the place of reserved zeros at the end. They may be too large to hold. */
+  contents: Map<Splice, Plan>;
+  initializedData: number;
 }
 
 export function writeImage(image: PeImage, edit: ImageEdit, change: Change): Plan {
-  const { coff, sections, optionalHeader } = image;
-  const { splices, rewritten, tail } = edit;
-  const fileAlignment = image.field(OPTIONAL.FileAlignment);
-  const staying = sections.slice(0, edit.kept);
-  const dataEnd = (list: CoffSection[]): number =>
-    list.reduce(
-      (end, { offset, size }) => (size ? Math.max(end, offset + size) : end),
-      image.field(OPTIONAL.SizeOfHeaders),
-    );
-  const [tailStart, sectionsEnd] = [dataEnd(staying), dataEnd(sections)];
-  image.source.check(0, sectionsEnd, "headers");
-
-  const end = unsignedEnd(image, sectionsEnd, change);
+  const { splices } = edit;
+  image.source.check(0, image.dataEnd(), "headers");
+  const end = unsignedEnd(image, change);
   removeStrongName(image, splices, change);
-  const debug = debugEntries(image, splices);
-  const symbols: [number, number] = [coff.symbolTable, coff.stringTable + coff.stringTableSize()];
-  checkOverlay(image, sectionsEnd, end, [symbols, ...debug.map(({ range }) => range)], change);
+  checkOverlay(image, end, change);
 
-  const headers = growHeaders(image, splices, edit.kept + tail.length);
-  const header = (index: number): Buffer =>
-    headers.subarray(coff.sectionTable + index * SECTION_HEADER_SIZE).subarray(0, SECTION_HEADER_SIZE);
-  const setDirectory = (index: number, address: number, size: number): void => {
-    const entry = image.directoryEntry(index);
-    if (entry === undefined) throw refused("its header has no entry for a resource directory");
-    headers.writeUInt32LE(address, entry);
-    headers.writeUInt32LE(size, entry + 4);
-  };
-  if (image.directory(DIRECTORY.certificate)) setDirectory(DIRECTORY.certificate, 0, 0);
-  let dataGrowth = 0;
-  const padded = (bytes: Buffer, least: number): Buffer =>
-    Buffer.concat([bytes], least + alignUp(Math.max(0, bytes.length - least), fileAlignment));
+  const headers = headersFor(image, headersWanted(image, edit));
+  splices.replace(0, oldHeadersSize(image), headers);
+  const debugPointers = patchDebugPointers(image, splices);
+  const initializedData = image.header.sizeOfInitializedData;
+  const output: Output = { image, splices, headers, contents: new Map(), initializedData };
+  writeKeptSections(output, edit);
+  writeTail(output, edit);
 
-  const replaced = new Map<CoffSection, Splice>();
-  for (const [section, { bytes, holdsResources }] of rewritten) {
-    const data = padded(bytes, section.size);
-    replaced.set(section, splices.replace(section.offset, section.size, data));
-    header(section.index).writeUInt32LE(Math.max(bytes.length, section.virtualSize), SECTION.VirtualSize);
-    header(section.index).writeUInt32LE(data.length, SECTION.SizeOfRawData);
-    if (holdsResources) setDirectory(DIRECTORY.resource, section.virtualAddress, bytes.length);
-    dataGrowth += data.length - section.size;
-  }
-  for (const [{ index }, name] of edit.renamed) header(index).fill(0, 0, 8).write(name);
-  for (const section of staying) {
-    if (section.offset === 0 || section.offset > tailStart) continue;
-    const splice = replaced.get(section);
-    header(section.index).writeUInt32LE(
-      splice ? splices.landing(splice) : splices.moved(section.offset),
-      SECTION.PointerToRawData,
-    );
-  }
-
-  for (const { index, flags, size } of sections.slice(edit.kept)) {
-    header(index).fill(0);
-    if (flags & SCN.CNT_INITIALIZED_DATA) dataGrowth -= size;
-  }
-  let address = staying.reduce((top, section) => Math.max(top, addressEnd(image, section)), 0);
-  const tailOffset = splices.moved(tailStart);
-  let position = tailOffset;
-  const data: Buffer[] = [];
-  tail.forEach(({ name, flags, bytes, holdsResources }, index) => {
-    const offset = isFlat(image) ? address : alignUp(position, fileAlignment);
-    if (offset < position || offset - position > 1 << 26 || address === 0 || address > LARGEST_IMAGE) {
-      throw refused("it has no room for another section");
-    }
-    const content = bytes(address);
-    const raw = padded(content, 0);
-    const fields = header(edit.kept + index);
-    fields.write(name);
-    fields.writeUInt32LE(content.length, SECTION.VirtualSize);
-    fields.writeUInt32LE(address, SECTION.VirtualAddress);
-    fields.writeUInt32LE(raw.length, SECTION.SizeOfRawData);
-    fields.writeUInt32LE(offset, SECTION.PointerToRawData);
-    fields.writeUInt32LE(flags, SECTION.Characteristics);
-    if (holdsResources) setDirectory(DIRECTORY.resource, address, content.length);
-    data.push(Buffer.alloc(offset - position), raw);
-    position = offset + raw.length;
-    address = alignUp(address + content.length, image.field(OPTIONAL.SectionAlignment));
-    dataGrowth += raw.length;
-  });
-  splices.replace(tailStart, sectionsEnd - tailStart, Buffer.concat(data));
-
-  const plan = splices.toPlan(end);
-  if (plan.size >= 2 ** 32 || address > LARGEST_IMAGE) throw refused("it would be larger than a PE image can be");
-  headers.writeUInt16LE(edit.kept + tail.length, coff.headerOffset + coff.form.NumberOfSections);
-  if (coff.symbolTable !== 0) {
-    headers.writeUInt32LE(splices.moved(coff.symbolTable), coff.headerOffset + coff.form.PointerToSymbolTable);
-  }
-  for (const { field, range } of debug) field.writeUInt32LE(splices.moved(range[0]));
-  if (tail.length > 0 || edit.kept < sections.length) {
-    headers.writeUInt32LE(address, optionalHeader + OPTIONAL.SizeOfImage);
-  }
-  const initialized = Math.max(0, image.field(OPTIONAL.SizeOfInitializedData) + dataGrowth);
-  headers.writeUInt32LE(initialized >>> 0, optionalHeader + OPTIONAL.SizeOfInitializedData);
-  if (image.field(OPTIONAL.CheckSum) !== 0) {
-    headers.writeUInt32LE(0, optionalHeader + OPTIONAL.CheckSum);
-    headers.writeUInt32LE(imageChecksum(plan), optionalHeader + OPTIONAL.CheckSum);
-  }
+  const plan = assemble(output, end);
+  if (plan.size > LARGEST_FILE) throw tooLarge();
+  for (const pointer of debugPointers) pointer.writeUInt32LE(splices.moved(pointer.readUInt32LE(0)));
+  finishHeaders(output, edit.kept + edit.tail.length, plan);
   return plan;
+}
+
+function tooLarge(): Error {
+  return refused("it would be larger than a PE image can be");
+}
+
+/** A resource editor adds a section to an image that has no resources, and does not make room for its header. */
+function headersWanted(image: PeImage, { kept, tail }: ImageEdit): number {
+  const count = kept + tail.length;
+  const hasResources = image.directory(DIRECTORY.resource) !== undefined || tail.some((each) => each.holdsResources);
+  const wantsSpare = !hasResources && count > image.sections.length;
+  return wantsSpare && hasRoomFor(image, count + 1) ? count + 1 : count;
+}
+
+/** The offset field of each debug entry whose data is in the file, ready to change. */
+function patchDebugPointers(image: PeImage, splices: Splices): Buffer[] {
+  const entries = debugEntries(image).filter(({ offset, size }) => offset !== 0 && image.source.has(offset, size));
+  return entries.map(({ entry }) => splices.patch(entry + DEBUG_ENTRY.PointerToRawData, 4, "debug directory"));
+}
+
+function sectionHeader({ image, headers }: Output, index: number): Buffer {
+  const start = image.coff.headerOf(index);
+  return headers.subarray(start, start + SECTION_HEADER_SIZE);
+}
+
+function setDirectory({ image, headers }: Output, index: number, address: number, size: number): void {
+  const directory = image.header.directories[index];
+  if (!directory) throw refused("its header has no entry for a resource directory; link the version in instead");
+  headers.writeUInt32LE(address, directory.entry);
+  headers.writeUInt32LE(size, directory.entry + 4);
+}
+
+/** A section's size in the file changes by whole units, so that those behind it keep their alignment. */
+function newRawSize(image: PeImage, section: CoffSection, { content, newFlags }: Rewrite): number {
+  const mayShrink = newFlags !== undefined && !image.isFlat;
+  const needed = Math.max(content.size, mayShrink ? 1 : section.size);
+  return section.size + alignUp(needed - section.size, image.header.fileAlignment);
+}
+
+function rewriteSection(output: Output, section: CoffSection, rewrite: Rewrite): Splice {
+  const { content, holdsResources, newFlags } = rewrite;
+  const size = newRawSize(output.image, section, rewrite);
+  const splice = output.splices.replace(section.offset, section.size, size);
+  output.contents.set(splice, content);
+  output.initializedData += size - section.size;
+
+  const header = sectionHeader(output, section.index);
+  // The section keeps its extent in memory: Windows loads no image with a gap between sections.
+  header.writeUInt32LE(Math.max(content.size, section.virtualSize || section.size), SECTION.VirtualSize);
+  header.writeUInt32LE(size, SECTION.SizeOfRawData);
+  if (newFlags !== undefined) header.writeUInt32LE(newFlags, SECTION.Characteristics);
+  if (holdsResources) setDirectory(output, DIRECTORY.resource, section.virtualAddress, content.size);
+  return splice;
+}
+
+function writeKeptSections(output: Output, edit: ImageEdit): void {
+  const { image, splices } = output;
+  const replaced = new Map<CoffSection, Splice>();
+  for (const [section, rewrite] of edit.rewritten) replaced.set(section, rewriteSection(output, section, rewrite));
+  for (const [{ index }, name] of edit.renamed) sectionHeader(output, index).fill(0, 0, NAME_SIZE).write(name);
+
+  const staying = image.sections.slice(0, edit.kept);
+  const end = image.dataEnd(staying);
+  for (const section of staying) {
+    if (section.offset === 0 || section.offset > end) continue;
+    const splice = replaced.get(section);
+    const offset = splice ? splices.landing(splice) : splices.moved(section.offset);
+    sectionHeader(output, section.index).writeUInt32LE(offset, SECTION.PointerToRawData);
+  }
+}
+
+function writeTail(output: Output, { kept, tail }: ImageEdit): void {
+  const { image, splices, headers } = output;
+  const { fileAlignment, sectionAlignment } = image.header;
+  if (tail.length === 0 && kept === image.sections.length) return;
+  for (const { index, flags, size } of image.sections.slice(kept)) {
+    sectionHeader(output, index).fill(0);
+    if (flags & SCN.CNT_INITIALIZED_DATA) output.initializedData -= size;
+  }
+
+  const staying = image.sections.slice(0, kept);
+  const oldStart = image.dataEnd(staying);
+  const start = splices.moved(oldStart);
+  const data = new Plan();
+  let address = staying.reduce((top, section) => Math.max(top, addressEnd(image, section)), 0);
+  for (const [position, section] of tail.entries()) {
+    const offset = image.isFlat ? address : alignUp(start + data.size, fileAlignment);
+    const gap = offset - (start + data.size);
+    if (gap < 0 || gap > LARGEST_GAP || address === 0 || address > LARGEST_IMAGE) {
+      throw refused("it has no room for another section; link in an object from 'objcomment emit' instead");
+    }
+    const content = section.content(address);
+    const rawSize = alignUp(content.size, fileAlignment);
+    const header = sectionHeader(output, kept + position);
+    header.write(section.name, SECTION.Name);
+    header.writeUInt32LE(content.size, SECTION.VirtualSize);
+    header.writeUInt32LE(address, SECTION.VirtualAddress);
+    header.writeUInt32LE(rawSize, SECTION.SizeOfRawData);
+    header.writeUInt32LE(offset, SECTION.PointerToRawData);
+    header.writeUInt32LE(section.flags, SECTION.Characteristics);
+    if (section.holdsResources) setDirectory(output, DIRECTORY.resource, address, content.size);
+
+    data.zeros(gap).copy(content.toSource());
+    data.zeros(rawSize - content.size);
+    output.initializedData += rawSize;
+    address = alignUp(address + content.size, sectionAlignment);
+  }
+  if (address > LARGEST_IMAGE) throw tooLarge();
+  output.contents.set(splices.replace(oldStart, image.dataEnd() - oldStart, data.size), data);
+  headers.writeUInt32LE(address, image.optionalHeader + OPTIONAL.SizeOfImage);
+}
+
+/** The spliced file up to `end`, with each content over the zeros that were reserved for it. */
+function assemble({ splices, contents }: Output, end: number): Plan {
+  const spliced = splices.toPlan(end).toSource();
+  const pieces = [...contents].map(([splice, content]) => ({ start: splices.landing(splice), content }));
+  const plan = new Plan();
+  for (const { start, content } of pieces.sort((a, b) => a.start - b.start)) {
+    plan.copy(spliced, plan.size, start - plan.size);
+    plan.copy(content.toSource());
+  }
+  return plan.copy(spliced, plan.size);
+}
+
+function finishHeaders(output: Output, sectionCount: number, plan: Plan): void {
+  const { image, splices, headers } = output;
+  const { coff, optionalHeader } = image;
+  headers.writeUInt16LE(sectionCount, coff.headerOffset + REGULAR.NumberOfSections);
+  // A stale pointer is cleared, since it might come to point at something.
+  const symbolTable = coff.symbolTable === 0 ? 0 : splices.moved(coff.symbolTable);
+  headers.writeUInt32LE(symbolTable, coff.headerOffset + REGULAR.PointerToSymbolTable);
+  if (image.hasStaleSymbols) headers.writeUInt32LE(0, coff.headerOffset + REGULAR.NumberOfSymbols);
+  if (image.directory(DIRECTORY.certificate)) setDirectory(output, DIRECTORY.certificate, 0, 0);
+  headers.writeUInt32LE(Math.max(0, output.initializedData) >>> 0, optionalHeader + OPTIONAL.SizeOfInitializedData);
+  if (image.header.checkSum === 0) return;
+  headers.writeUInt32LE(0, optionalHeader + OPTIONAL.CheckSum);
+  headers.writeUInt32LE(imageChecksum(plan), optionalHeader + OPTIONAL.CheckSum);
 }
