@@ -61,7 +61,7 @@ export function sectionPatch({ coff, sections }: PeImage, option: SectionOption)
 
 /** The patch that brings the checksum up to date, if the image has one. */
 export function checksumPatches(image: PeImage): Patch[] {
-  if (image.field(OPTIONAL.CheckSum) === 0) return [];
+  if (image.header.checkSum === 0) return [];
   const offset = image.optionalHeader + OPTIONAL.CheckSum;
   const withoutChecksum = new Splices(image.source);
   withoutChecksum.replace(offset, 4, Buffer.alloc(4));

@@ -70,7 +70,7 @@ function addDependencies(entries: Type.ResourceEntry[], identities: readonly Ide
 export function manifestPatches(image: PeImage, identities: readonly Identity[]): Patch[] {
   const address = image.directory(DIRECTORY.resource)?.address ?? 0;
   const section = image.sectionAt(address);
-  const directoryEntry = image.directoryEntry(DIRECTORY.resource);
+  const directoryEntry = image.directory(DIRECTORY.resource)?.entry;
   if (section?.virtualAddress !== address || section.shortName !== ".rsrc" || directoryEntry === undefined) {
     throw refused("its resources have no section of their own, so the manifest cannot be embedded");
   }
