@@ -80,6 +80,7 @@ function printLine(kind: RecordKind, text: string): void {
 /** Gathers the reports of one file, members included, and prints each distinct record once. */
 export class FileListing {
   private readonly lines = new Map(RECORD_KINDS.map((kind) => [kind, new Map<string, Line>()]));
+  private readonly machines = new Set<string>();
   private reports = 0;
   private folded = 0;
 
@@ -90,6 +91,7 @@ export class FileListing {
 
   add(report: FileReport): void {
     this.reports++;
+    if (report.machine !== null) this.machines.add(report.machine);
     for (const record of report.records) {
       if (!this.options.unfolded && isStructural(report, record)) this.folded++;
       else this.tally(record, report.member);
@@ -134,7 +136,9 @@ export class FileListing {
   private facts(): string[] {
     const { format, type, machine, members, complete } = this.file;
     const facts = [isPackage(this.file) ? "package" : `${formatNamed(format).label} ${TYPE_NAMES[type]}`];
-    if (machine !== null) facts.push(printable(machine));
+    // A file whose members are for several machines has none of its own.
+    const machines = machine === null ? [...this.machines] : [machine];
+    if (machines.length > 0) facts.push(printable(machines.join(" + ")));
     if (members !== undefined) facts.push(count(members, this.memberNoun));
     if (members !== undefined && this.options.member !== undefined) {
       facts.push(`only ${printable(this.options.member)} listed`);

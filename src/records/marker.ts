@@ -14,7 +14,8 @@ export interface TextRecord {
 }
 
 export function encodeMarked({ kind, text }: TextRecord): Buffer {
-  return Buffer.from(`${String.fromCharCode(MARKER, FIRST_KIND_BYTE + KINDS.indexOf(kind))}${text}\0`);
+  const marker = String.fromCharCode(MARKER, FIRST_KIND_BYTE + KINDS.indexOf(kind));
+  return Buffer.from(`${marker}${text}\0`);
 }
 
 /** The kind of the marked record at `offset`, if one starts there. */
@@ -34,20 +35,38 @@ export interface SectionString {
 
 /** Without `marked`, as in a list of libraries, bytes that look like a marker are part of the string. */
 export function* sectionStrings(bytes: Buffer, marked = true): Generator<SectionString> {
-  for (let start = 0; start < bytes.length; start++) {
-    if (bytes[start] === 0) continue;
+  let start = 0;
+  while (start < bytes.length) {
+    if (bytes[start] === 0) {
+      start++;
+      continue;
+    }
     const nul = bytes.indexOf(0, start);
     const end = nul < 0 ? bytes.length : nul;
     const kind = marked ? markedKind(bytes, start) : undefined;
     yield { start, text: kind ? start + MARKER_SIZE : start, end, kind };
-    start = end;
+    start = end + 1;
   }
 }
 
-const TOOLCHAIN =
-  /^(GCC: |GNU (C|AS|as)\b|Linker: |(ld|as): |mold \d|rustc version |GHC \d|Go cmd\/|Intel\(R\) |Swift version |zig \d|ldc version |FPC \d|Free Pascal |Digital Mars |The Netwide Assembler |yasm \d|tcc version |acomp: |Component: ARM |IAR |(\S+ ){0,8}(clang|flang(-new)?|LLVM) version \d|Android \(.{0,200}\) clang version |(\S+ ){0,3}LLD \d)/;
+/** How each toolchain starts the string that it signs its output with. A vendor's name may come before LLVM's. */
+const SIGNATURES = [
+  /^GCC: /,
+  /^GNU (C|AS|as)\b/,
+  /^(Linker|ld|as|acomp): /,
+  /^(\S+ ){0,8}(clang|flang(-new)?|LLVM) version \d/,
+  /^Android \(.{0,200}\) clang version /,
+  /^(\S+ ){0,3}LLD \d/,
+  /^(mold|GHC|zig|FPC|yasm) \d/,
+  /^(rustc|Swift|ldc|tcc) version /,
+  /^Go cmd\//,
+  /^(Intel\(R\)|Free Pascal|Digital Mars|The Netwide Assembler|Component: ARM|IAR) /,
+];
+/** No signature needs more, and the patterns are slow on very long text. */
+const SIGNATURE_LENGTH = 400;
 
 /** An unmarked `.comment` string is `compiler` if it names a toolchain, and otherwise came from `#ident`. */
 export function unmarkedKind(text: string): TextKind {
-  return TOOLCHAIN.test(text.slice(0, 400)) ? "compiler" : "exestr";
+  const start = text.slice(0, SIGNATURE_LENGTH);
+  return SIGNATURES.some((signature) => signature.test(start)) ? "compiler" : "exestr";
 }

@@ -1,7 +1,7 @@
 // The text form of `inspect`.
 import { expect, test } from "vitest";
 import { arArchive, withDirectives } from "../support/binaries.js";
-import { workspace } from "../support/tools.js";
+import { needs, workspace } from "../support/tools.js";
 
 /** A library in which each member asks for the runtime that `runtimeOf` gives for its number. */
 const library = (size, runtimeOf) =>
@@ -33,5 +33,34 @@ test("a member's name reaches the terminal as text", () => {
   ];
   expect(recordLines(workspace({ "a.lib": arArchive(members) }).objcomment("inspect", "a.lib"))).toEqual([
     "  lib        a  (1 member: \\x1b[2J.obj)",
+  ]);
+});
+
+needs("clang", "llvm-lipo")("a universal file has slices, and its heading names their machines", () => {
+  const space = workspace({ "a.c": "int n = 1;" });
+  space.sh(`for m in x86_64 arm64; do clang --target=$m-apple-macos11 -c a.c -o $m.o; done`);
+  space.objcomment("add", "arm64.o", "--lib", "z");
+  space.objcomment("add", "x86_64.o", "--lib", "m");
+  space.run("llvm-lipo", "-create", "x86_64.o", "arm64.o", "-output", "both.o");
+  expect(space.objcomment("inspect", "both.o", "--kind", "lib").split("\n")).toEqual([
+    "both.o: Mach-O object, x86_64 + aarch64, 2 slices",
+    "  lib        m  (1 slice: x86_64)",
+    "  lib        z  (1 slice: aarch64)",
+    "",
+  ]);
+});
+
+needs("gcc")("an import says how it is loaded, and a package has only a heading", () => {
+  const json = '[{"soname":["libzstd.so.1"]}]';
+  const space = workspace({
+    "a.s": `.section .note.dlopen,"a",@note\n.long 4, ${json.length + 1}, 0x407c0c0a\n.asciz "FDO"\n.asciz ${JSON.stringify(json)}\n.balign 4\n`,
+  });
+  space.sh("gcc -c a.s; tar cf drop.tar a.o");
+  expect(space.objcomment("inspect", "drop.tar", "--kind", "import").split("\n")).toEqual([
+    "drop.tar: package, 1 member",
+    "",
+    "drop.tar!/a.o: ELF object, x86_64",
+    "  import     libzstd.so.1 (may be opened at run time)",
+    "",
   ]);
 });

@@ -134,7 +134,7 @@ test("an emitted 32-bit object stays 32-bit when its loaded records go", () => {
 });
 
 test("the listing counts the comments that only structure a module, unless they are asked for", () => {
-  const structure = [coment(0xa1), coment(0xa2, [1]), coment(0xe9), coment(0xfb, [0, 1, 2]), coment(1, [0, 0, 0])];
+  const structure = [coment(0xa1), coment(0xa2, [1]), coment(0xe9), coment(0xfb, [0, 1, 2]), coment(0xda, [0, 1, 0])];
   const space = workspace({
     "a.obj": module("m", coment(0xfb, "\x08System.obj\0"), coment(0x9d, "7nO"), ...structure),
   });

@@ -46,13 +46,17 @@ export function memberSize(header: View): number | undefined {
 }
 
 export function nameField(header: View): NameField {
-  if (header.byte(0) === SLASH) {
+  const startsWithSlash = header.byte(0) === SLASH;
+  if (startsWithSlash) {
     const end = digitsEnd(header, 1, NAME_LENGTH);
     if (end > 1) return { form: "table", offset: decimal(header, 1, end) };
   }
-  const name = header.text(0, unpaddedEnd(header, 0, NAME_LENGTH));
+  const length = unpaddedEnd(header, 0, NAME_LENGTH);
   // GNU `ar P` leaves a short absolute path in the header, so a leading slash alone makes no name reserved.
-  if (name.endsWith("/") && !RESERVED_NAME.test(name)) return { form: "short", name: name.slice(0, -1) };
+  const isReserved = startsWithSlash && RESERVED_NAME.test(header.text(0, length));
+  const endsWithSlash = length > 0 && header.byte(length - 1) === SLASH;
+  if (endsWithSlash && !isReserved) return { form: "short", name: header.text(0, length - 1) };
+  const name = header.text(0, length);
   if (/^#1\/\d+$/.test(name)) return { form: "leading", length: Number(name.slice("#1/".length)) };
   return { form: "bare", name };
 }

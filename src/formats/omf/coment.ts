@@ -93,7 +93,7 @@ export function textOf({ commentClass, bytes }: Coment): ComentText | undefined 
   }
 }
 
-export function isPadding(bytes: Buffer): boolean {
+function isPadding(bytes: Buffer): boolean {
   return bytes.length > 0 && bytes.every((byte) => byte === 0);
 }
 

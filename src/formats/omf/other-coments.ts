@@ -2,7 +2,7 @@
 import { decodeText } from "../../bytes/text.js";
 import { hexPreview } from "../../records/collector.js";
 import type { CommentRecord } from "../../records/model.js";
-import { BORLAND_LINK, CLASS, classCode, freeText, isOneLine, isPadding, type Coment } from "./coment.js";
+import { BORLAND_LINK, CLASS, classCode, freeText, isOneLine, type Coment } from "./coment.js";
 import { indexSize, nameRange } from "./fields.js";
 
 /** The classes that say how or from what a module was built. */
@@ -36,6 +36,9 @@ const BORLAND_FILES = new Map([
 /** These classes and those between are Borland's debugging data, in which bytes that look like text are chance. */
 const FIRST_DEBUG_CLASS = 0xe0;
 const LAST_DEBUG_CLASS = 0xee;
+/** A comment is meant for a person. In any other class, only plain ASCII is taken for text. */
+const ANY_TEXT = /^[^\0-\x08\x0b\x0c\x0e-\x1f]+$/;
+const ASCII_LINE = /^[\t\x20-\x7e]+$/;
 const DOS_TIME_SIZE = 4;
 const TYPE_PREFIX = "class ";
 
@@ -73,12 +76,15 @@ function describeFile({ commentClass, bytes }: Coment): string | undefined {
 
 function describeContent({ commentClass, bytes }: Coment): string {
   if (commentClass === CLASS.PASS_SEPARATOR) return "";
-  if (commentClass >= FIRST_DEBUG_CLASS && commentClass <= LAST_DEBUG_CLASS) return hexPreview(bytes);
+  return legibleText(commentClass, bytes) ?? hexPreview(bytes);
+}
+
+function legibleText(commentClass: number, bytes: Buffer): string | undefined {
+  if (commentClass >= FIRST_DEBUG_CLASS && commentClass <= LAST_DEBUG_CLASS) return undefined;
   const { start, end } = freeText(bytes);
   // The debug format has a version byte in front of its name.
-  const text = bytes.subarray(commentClass === CLASS.DEBUG_FORMAT ? 1 : start, end);
-  if (commentClass === CLASS.COMMENT && !isPadding(bytes)) return decodeText(text);
-  return /^[\t\x20-\x7e]+$/.test(text.toString("latin1")) ? decodeText(text) : hexPreview(bytes);
+  const text = decodeText(bytes.subarray(commentClass === CLASS.DEBUG_FORMAT ? 1 : start, end));
+  return (commentClass === CLASS.COMMENT ? ANY_TEXT : ASCII_LINE).test(text) ? text : undefined;
 }
 
 /** A DOS time and date, which have no time zone. */
@@ -90,14 +96,15 @@ function dosTime(bytes: Buffer, at: number): string {
   return `${day} ${two(time >> 11)}:${two((time >> 5) & 63)}:${two((time & 31) * 2)}`;
 }
 
-/** An `other` record has its bytes in hexadecimal, unless they are many. */
-export function isStructuralComent({ type = "", size, bytes }: CommentRecord): boolean {
-  const commentClass = Number.parseInt(type.slice(TYPE_PREFIX.length), 16);
-  if (commentClass === CLASS.BORLAND) return !BORLAND_FILES.has(Number.parseInt(bytes?.slice(0, 2) ?? "", 16));
-  if (commentClass === CLASS.DEPENDENCY) return size === 0;
+export function isStructuralComent(record: CommentRecord): boolean {
+  const commentClass = Number.parseInt((record.type ?? "").slice(TYPE_PREFIX.length), 16);
+  // A record has its bytes, unless they are many.
+  const bytes = Buffer.from(record.bytes ?? "", "hex");
+  if (commentClass === CLASS.BORLAND) return !BORLAND_FILES.has(bytes[0] ?? 0);
+  if (commentClass === CLASS.DEPENDENCY) return record.size === 0;
   // With only an index, the comment returns to a source file that an earlier one has named.
-  if (commentClass === CLASS.SOURCE_FILE) return size <= 2;
-  // A translator that is legible is a `compiler` record.
-  if (commentClass === CLASS.TRANSLATOR) return true;
-  return STRUCTURAL_CLASSES.has(commentClass) || /^(00)+$/.test(bytes ?? "");
+  if (commentClass === CLASS.SOURCE_FILE) return record.size === indexSize(bytes[0] ?? 0);
+  if (STRUCTURAL_CLASSES.has(commentClass)) return true;
+  if (TELLING_CLASSES.has(commentClass)) return false;
+  return bytes.length === record.size && legibleText(commentClass, bytes) === undefined;
 }

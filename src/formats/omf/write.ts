@@ -19,7 +19,7 @@ const LONG_LIBRARY_NAME = note(
 );
 const LONG_SYMBOL = warning(
   "linker-rejects-record",
-  `a symbol of over ${LONGEST_SHORT_NAME} bytes is written in Digital Mars's form, which other OMF linkers misread`,
+  `a symbol of over ${LONGEST_SHORT_NAME} bytes is written in Digital Mars's form, which other OMF linkers may misread`,
 );
 const EXESTR_NOT_COPIED = note(
   "exestr-not-copied",
