@@ -33,7 +33,9 @@ export class Fields {
 
   byte(): number {
     this.need(1);
-    return this.content.bytes[this.position++] as number;
+    const byte = this.content.bytes[this.position] as number;
+    this.position++;
+    return byte;
   }
 
   u32(): number {
