@@ -114,7 +114,7 @@ test("emit takes after a library's first object, and refuses what it cannot know
   expect(like("coff/vendor.lib")).toEqual(emit(records, { target: "x86_64-pc-windows-msvc" }).bytes);
   const space = workspace();
   for (const flags of [
-    ["--target", "arm64-apple-macos", "--date"],
+    ["--target", "powerpc64-ibm-aix", "--date"],
     ["--target", "omf", "--timestamp"],
     ["--date"],
     ["--target", "x86_64-linux", "--linker", "/MERGE:a=b"],

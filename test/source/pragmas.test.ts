@@ -73,7 +73,7 @@ describe("the rules of each kind", () => {
     const { records, said } = read(
       `#define J(a, b) a##b\n${texts.map((text) => `#pragma comment(user, ${text})\n`).join("")}`,
     );
-    expect(said).toEqual([]);
+    expect(said).toEqual([expect.stringMatching(/^a\.c:4:1: warning: .* read as Windows-1252.*--encoding$/)]);
     expect(records).toEqual([`user ${longest}`, "user €1", "user © é", "user ab"]);
   });
 
@@ -153,7 +153,7 @@ describe("headers", () => {
       "src/sub/guarded.h guarded",
       "src/sub/guarded.h again",
     ]);
-    expect(stderr).toMatch(/^src\/a\.c:8:1: warning: header <gone\.h> not found[^\n]*\n$/);
+    expect(stderr).toMatch(/^objcomment: warning: 1 header not found[^\n]*: <gone\.h>; use -I\n$/);
     expect(status).toBe(0);
   });
 
@@ -221,10 +221,16 @@ test.each(
     "UTF-8 with a BOM": Buffer.from(`\ufeff${TEXT}`),
     "UTF-16 with CRLF": Buffer.from(`\ufeff${TEXT.replaceAll("\n", "\r\n")}`, "utf16le"),
     "UTF-16, big-endian": Buffer.from(`\ufeff${TEXT}`, "utf16le").swap16(),
-    "Windows-1252 with a final Ctrl-Z": Buffer.from(`${TEXT.replace("€", "\x80")}\x1a`, "latin1"),
     "UTF-8 with a stray byte": Buffer.concat([Buffer.from(TEXT), Buffer.from("// \xe9\n", "latin1")]),
     CR: Buffer.from(TEXT.replaceAll("\n", "\r")),
   }),
 )("%s gives the same record", (_, bytes) => {
   expect(read(bytes)).toMatchObject({ pragmas: [{ line: 3, text: "© €" }], said: [] });
+});
+
+test("Windows-1252 with a final Ctrl-Z gives the same record, with a warning unless it is named", () => {
+  const bytes = Buffer.from(`${TEXT.replace("€", "\x80")}\x1a`, "latin1");
+  const pragmas = [{ line: 3, text: "© €" }];
+  expect(read(bytes)).toMatchObject({ pragmas, said: [expect.stringContaining("--encoding")] });
+  expect(read(bytes, { encoding: "cp1252" })).toMatchObject({ pragmas, said: [] });
 });
