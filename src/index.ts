@@ -50,4 +50,4 @@ export { audit, type AuditOptions } from "./audit/audit.js";
 export { diff, type Change, type DiffResult } from "./audit/diff.js";
 export type { AuditedFile, AuditReport, Dependency, Evidence, Finding, RuleId, Severity } from "./audit/model.js";
 export { readPolicy, type Policy, type RequiredRecord, type Waiver } from "./audit/policy.js";
-export { formatAudit, type ReportFormat } from "./audit/reports/format.js";
+export { formatAudit, type FormatAuditOptions, type ReportFormat } from "./audit/reports/format.js";

@@ -104,7 +104,7 @@ function printRemarks(report: AuditReport, policyPath: string | undefined): void
 }
 
 function run(paths: string[], flags: Flags): number {
-  const { L: libraryPaths = [], sysroot, together, hash, packages } = flags;
+  const { L: libraryPaths = [], sysroot, together, hash, packages, verbose } = flags;
   const output = flags.output === "-" ? undefined : flags.output;
   const format = parseFormat(flags.format ?? formatFor(output));
   const policy = flags.policy === undefined ? undefined : readPolicy(flags.policy);
@@ -116,8 +116,9 @@ function run(paths: string[], flags: Flags): number {
   const progress = progressLine();
   const report = audit(paths, { libraryPaths, sysroot, together, policy, hash, packages, onProgress: progress?.show });
   progress?.clear();
-  if (output === undefined) print(format === "text" ? textReport(report, paint) : formatAudit(report, format));
-  else writeReport(output, formatAudit(report, format));
+  if (output === undefined)
+    print(format === "text" ? textReport(report, { paint, verbose }) : formatAudit(report, format));
+  else writeReport(output, formatAudit(report, format, { verbose }));
 
   printRemarks(report, flags.policy);
   if (output !== undefined) message(`${describeSummary(report)}; wrote ${output}`);

@@ -17,7 +17,10 @@ export interface Signature {
   name: string;
   /** What its library files are called, without `lib`, where that is not the name. */
   libraries?: string[];
-  /** The library is there if each group has `least` of its marks in the file. A plain mark is the end of a C string. */
+  /**
+   * The library is there if each group has `least` of its marks in the file. A plain mark is the end of a C
+   * string. The evidence is a mark of the last group.
+   */
   groups: { least: number; marks: (string | Anchor)[] }[];
   /** These give the version of a library that is there. */
   banners?: Banner[];
@@ -224,8 +227,8 @@ export const SIGNATURES: readonly Signature[] = [
     groups: [
       any(
         2,
-        "[%d: huff+mtf",
         "combined CRCs: stored = 0x%08x, computed = 0x%08x",
+        "[%d: huff+mtf",
         "%6d unresolved strings",
         "%d work, %d block, ratio %5.2f",
       ),
@@ -263,8 +266,8 @@ export const SIGNATURES: readonly Signature[] = [
     libraries: ["uv"],
     // Programs that import it may read the same variables.
     groups: [
-      any(1, "Unknown system error %d", "uv__io_poll"),
       any(1, "UV_THREADPOOL_SIZE", "UV_TCP_SINGLE_ACCEPT", "UV_USE_IO_URING"),
+      any(1, "uv__io_poll", "Unknown system error %d"),
     ],
   },
 ];

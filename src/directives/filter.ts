@@ -30,6 +30,7 @@ export interface FilterOptions {
   allow?: readonly string[] | undefined;
 }
 
+const REMOVE_OR_ADMIT = "; remove it, or admit it with --allow";
 const OPTION_NAME = /^[A-Z][\w-]*$/;
 
 /** Options that compilers write, and what can break without each. */
@@ -88,6 +89,11 @@ export function judgeOption(option: string, allow?: Iterable<string>, unterminat
   return verdict(false, whyRejected(option, name));
 }
 
+/** Why an option was rejected, without the advice that only `filter` can follow. */
+export function rejectionCause({ reason }: Verdict): string {
+  return reason.endsWith(REMOVE_OR_ADMIT) ? reason.slice(0, -REMOVE_OR_ADMIT.length) : reason;
+}
+
 function whyRejected(option: string, name: string | null): string {
   if (option.startsWith("@")) return "a response file can hold any option; write the options themselves";
   if (name === null) {
@@ -99,7 +105,7 @@ function whyRejected(option: string, name: string | null): string {
   }
   const alike = ACCEPTED_NAMES.find((accepted) => name.startsWith(accepted));
   const what = EFFECTS.get(name) ?? (alike ? `only looks like /${alike}:` : "can change the link");
-  return `not one of the six accepted options, and ${what}; remove it, or admit it with --allow`;
+  return `not one of the six accepted options, and ${what}${REMOVE_OR_ADMIT}`;
 }
 
 /** Why a pragma or `--linker` cannot have a rejected option, with the flag that would admit it, if one would. */

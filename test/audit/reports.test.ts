@@ -24,7 +24,7 @@ function sdk() {
 
 withLlvm("text shows chains and advice, and no report holds a raw control character", () => {
   const p = sdk();
-  const { stdout, status } = p.report();
+  const { stdout, status } = p.report("--verbose");
   expect(stdout).toMatch(/^sdk\/core.lib: library, x86_64\n {2}sha256 +\w{64}\n {2}pulled by +sdk\/app.lib$/m);
   expect(stdout).toMatch(/^error runtime-conflict: sdk\/app.lib\(.*\) at 0x\w+\n {2}asks for .*\n {2}Rebuild/m);
   expect(stdout).toMatch(/\n3 files: 3 errors, \d warnings, 1 note, 1 waived\n$/);
@@ -53,6 +53,20 @@ withLlvm("SARIF is valid by the OASIS schema, and has every finding", () => {
   expect(results.map((each) => [each.ruleId, each.level, ...place(each), each.suppressions.length > 0])).toEqual(
     [...findings, ...waived].map((each) => [each.rule, each.severity, each.path, each.offset, "waiver" in each]),
   );
+  // What GitHub's code scanning requires beyond the schema.
+  for (const { shortDescription, fullDescription, help } of log.runs[0].tool.driver.rules) {
+    for (const { text } of [shortDescription, fullDescription, help]) expect(text).toMatch(/^.{10,1024}$/);
+  }
+  for (const { locations } of results) {
+    expect(locations[0].physicalLocation.region).toMatchObject({
+      startLine: 1,
+      startColumn: 1,
+      endLine: 1,
+      endColumn: 1,
+    });
+  }
+  const hashes = results.map(({ partialFingerprints }) => partialFingerprints.primaryLocationLineHash);
+  expect(new Set(hashes.filter((hash) => /^[\da-f]{16}:\d+$/.test(hash))).size).toBe(results.length);
   results[0].level = "fatal";
   expect(validate(log)).toBe(false);
 });
@@ -80,6 +94,47 @@ withLlvm("-o takes its format from the name, and never replaces a binary or the 
   }
   expect(p.report("-o", "/dev/null").status).toBe(1);
   expect(p.report("--format", "pdf")).toMatchObject({ status: 2, stderr: expect.stringContaining("no report format") });
+});
+
+/** An object that holds zlib's own banner, as a library with zlib built in does. */
+function withZlib(p, path, version) {
+  p.write("zlib.c", `const char banner[] = " inflate ${version} Copyright 1995-2022 Mark Adler ";`);
+  p.write(path, "");
+  p.run("clang", "-c", "zlib.c", "-o", path);
+}
+
+withLlvm("text gives the summary and the libraries first, and one line for a note of many files", () => {
+  const p = project();
+  const library = p.read(p.library("template.lib", lib("gone") + lib("user32") + linker("/alternatename:a=b")));
+  for (let index = 0; index < 200; index++) p.write(`drop/${index}.lib`, library);
+  withZlib(p, "drop/z.o", "1.2.11");
+  const lines = p.cli("audit", "drop").stdout.split("\n");
+  expect(lines[0]).toBe("201 files: 0 errors, 1 warning, 200 notes");
+  expect(lines).toContain("  zlib 1.2.11  in drop/z.o");
+  expect(lines).toContain("  gone.lib  not found; for drop/0.lib and 199 more");
+  expect(lines.filter((line) => line.startsWith("note "))).toEqual([
+    expect.stringMatching(/carries \/alternatename.*\(drop\/0.lib and 199 more\)$/),
+  ]);
+  expect(lines.length).toBeLessThan(25);
+  expect(p.cli("audit", "drop", "--verbose").stdout).toMatch(/^drop\/z.o: ELF.*\n(  .*\n)*  built in +zlib 1.2.11 /m);
+});
+
+withLlvm("CycloneDX has each built-in library once, with its purl and its evidence in each file", async () => {
+  const p = project();
+  for (const name of ["a", "b"]) withZlib(p, `drop/${name}.o`, "1.2.11");
+  const text = p.objcomment("audit", "drop", "--format", "cyclonedx");
+  expect(await new Validation.JsonStrictValidator(Spec.Version.v1dot6).validate(text)).toBeNull();
+  const { components, dependencies } = JSON.parse(text);
+  const purl = "pkg:generic/zlib@1.2.11";
+  const occurrences = ["drop/a.o", "drop/b.o"].map((location) => ({
+    location,
+    offset: p.read(location).indexOf("inflate 1.2.11"),
+    additionalContext: "inflate 1.2.11 Copyright 1995-2022 Mark Adler",
+  }));
+  expect(components.filter((each) => each.purl)).toMatchObject([
+    { name: "zlib", version: "1.2.11", purl, evidence: { occurrences } },
+  ]);
+  expect(dependencies).toContainEqual({ ref: "file:drop/b.o", dependsOn: [purl] });
 });
 
 async function open(path, options) {
@@ -126,7 +181,7 @@ inChromium("the page of a large tree can be searched, and its graph redrawn arou
   }
   p.report("-o", "report.html");
   const { page, events, rows } = await open(p.path("report.html"));
-  const boxes = () => page.locator("#picture .node text").allTextContents();
+  const boxes = () => page.locator("#picture .node .name").allTextContents();
   const overview = await boxes();
   expect(overview.length).toBeLessThan(80);
   expect(overview).toContain("app.lib");
@@ -146,3 +201,48 @@ inChromium("the page of a large tree can be searched, and its graph redrawn arou
   expect(await rows("findings")).toEqual([expect.stringContaining("LNK4098")]);
   expect(events).toEqual([]);
 });
+
+/** The arrows that pass through a box, as the browser draws them. */
+const ARROWS_IN_BOXES = `[...document.querySelectorAll("#picture .edge")].filter((edge) => {
+  const boxes = [...document.querySelectorAll("#picture rect")].map((rect) => rect.getBoundingClientRect());
+  for (let along = 0; along < edge.getTotalLength(); along += 3) {
+    const { x, y } = edge.getPointAtLength(along).matrixTransform(edge.getScreenCTM());
+    if (boxes.some((box) => x > box.left + 2 && x < box.right - 2 && y > box.top && y < box.bottom)) return true;
+  }
+  return false;
+}).length`;
+
+inChromium(
+  "the graph of a large drop holds its one finding, fits, tells equal names apart and routes around boxes",
+  async () => {
+    const p = project();
+    const template = p.read(p.library("template.lib", lib("depAAA") + lib("depBBB"))).toString("latin1");
+    for (let index = 100; index < 450; index++) {
+      const [near, far] = [index + 7, index + 40].map((used) => (used < 450 ? `dep${used}` : "user32"));
+      p.write(`drop/dep${index}.lib`, Buffer.from(template.replace("depAAA", near).replace("depBBB", far), "latin1"));
+    }
+    const opaque = Buffer.concat([Buffer.from("\x01\xdf\0\x01", "latin1"), Buffer.alloc(60)]);
+    for (const folder of ["debug", "release"]) p.write(`drop/${folder}/lib/aix.o`, opaque);
+    withZlib(p, "drop/z.o", "1.2.11");
+    expect(p.cli("audit", "drop", "-o", "report.html").status).toBe(0);
+
+    const { page, events, rows } = await open(p.path("report.html"), { viewport: { width: 1280, height: 900 } });
+    expect(await page.locator("#picture .node.warning text").allTextContents()).toEqual([
+      "aix.o",
+      "debug/",
+      "aix.o",
+      "release/",
+    ]);
+    expect(await page.locator("#top .badge").getAttribute("class")).toBe("badge warning");
+    expect(await rows("built-in")).toEqual([expect.stringMatching(/zlib\s+1\.2\.11[^]*z\.o/)]);
+    for (const view of ["overview", "around one file"]) {
+      expect(await page.locator("#picture .edge").count(), view).toBeGreaterThan(10);
+      expect(await page.evaluate(ARROWS_IN_BOXES), view).toBe(0);
+      expect(await page.evaluate("document.documentElement.scrollWidth"), view).toBeLessThanOrEqual(1280);
+      expect(Number(await page.locator("#picture svg").getAttribute("width")), view).toBeLessThan(1700);
+      await page.fill("#files input", "drop/dep300.lib");
+      await page.click("#files tr:visible a");
+    }
+    expect(events).toEqual([]);
+  },
+);

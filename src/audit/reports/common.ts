@@ -1,8 +1,9 @@
 // Wording that several reports share.
 import { hex, placeName } from "../../bytes/errors.js";
 import { count } from "../../bytes/text.js";
+import type { Component } from "../../components/model.js";
 import { formatNamed } from "../../formats/table.js";
-import type { AuditedFile, AuditReport, Dependency, Evidence } from "../model.js";
+import type { AuditedFile, AuditReport, Dependency, Evidence, Finding } from "../model.js";
 
 export function describePlace({ path, member, offset }: Evidence): string {
   return placeName(path, member) + (offset === null ? "" : ` at ${hex(offset)}`);
@@ -27,8 +28,9 @@ export function describeVersion({ name, version }: AuditedFile["versions"][numbe
   return [name, version].filter(Boolean).join(" ");
 }
 
-export function describeTarget({ status, path, delay }: Dependency): string {
-  return (path ?? (status === "system" ? "system" : "not found")) + (delay ? ", delay-loaded" : "");
+export function describeTarget({ status, path, delay, optional }: Dependency): string {
+  const words = [status === "system" && "system", status === "missing" && "not found", path];
+  return [...words, delay && "delay-loaded", optional && "optional"].filter(Boolean).join(", ");
 }
 
 export function describeSummary({ summary }: AuditReport): string {
@@ -37,7 +39,30 @@ export function describeSummary({ summary }: AuditReport): string {
   return `${count(files, "file")}: ${counts.join(", ")}${waived > 0 ? `, ${waived} waived` : ""}`;
 }
 
-/** Equal for two requests of one library that was not found. */
+export function describeComponent({ name, version }: Pick<Component, "name" | "version">): string {
+  return version === null ? name : `${name} ${version}`;
+}
+
+/** Whether some part of the inputs went unread, so that the lack of findings proves nothing about it. */
+export function hasUnreadParts({ files, findings, waived }: AuditReport): boolean {
+  const isUnread = ({ rule }: Finding): boolean => rule === "incomplete";
+  return files.length === 0 || files.some(({ complete }) => !complete) || [...findings, ...waived].some(isUnread);
+}
+
+/** Equal for two requests of one library that is none of the report's files. */
 export function absentKey({ name, kind }: Dependency): string {
   return /\.so\b/.test(name) ? name : name.toLowerCase().replace(/\.lib$/, "") + (kind === "lib" ? "\0lib" : "");
+}
+
+/** Nearly every object has the same few notes. This groups those that differ only in their file. */
+export function alikeNotes(findings: readonly Finding[]): [Finding, ...Finding[]][] {
+  const groups = new Map<string, [Finding, ...Finding[]]>();
+  for (const finding of findings) {
+    if (finding.severity !== "note") continue;
+    const key = `${finding.rule}\0${finding.message}`;
+    const group = groups.get(key);
+    if (group) group.push(finding);
+    else groups.set(key, [finding]);
+  }
+  return [...groups.values()];
 }

@@ -2,7 +2,7 @@ import { usage } from "../../bytes/errors.js";
 import { safeJson } from "../../bytes/text.js";
 import type { AuditReport } from "../model.js";
 import { cycloneDxReport } from "./cyclonedx.js";
-import { htmlReport } from "./html.js";
+import { htmlReport } from "./html/page.js";
 import { sarifReport } from "./sarif.js";
 import { textReport } from "./text.js";
 
@@ -10,8 +10,13 @@ import { textReport } from "./text.js";
 export const REPORT_FORMATS = ["text", "json", "sarif", "cyclonedx", "html"] as const;
 export type ReportFormat = (typeof REPORT_FORMATS)[number];
 
-const WRITERS: Record<ReportFormat, (report: AuditReport) => string> = {
-  text: textReport,
+export interface FormatAuditOptions {
+  /** In the text form, also describe each file, and fold nothing. */
+  verbose?: boolean | undefined;
+}
+
+const WRITERS: Record<ReportFormat, (report: AuditReport, options: FormatAuditOptions) => string> = {
+  text: (report, { verbose }) => textReport(report, { verbose }),
   json: (report) => `${safeJson(report)}\n`,
   sarif: (report) => `${safeJson(sarifReport(report))}\n`,
   cyclonedx: (report) => `${safeJson(cycloneDxReport(report))}\n`,
@@ -26,6 +31,6 @@ export function parseFormat(name: string): ReportFormat {
 }
 
 /** The text of a report, as `audit --format` prints it. */
-export function formatAudit(report: AuditReport, format: ReportFormat): string {
-  return WRITERS[parseFormat(format)](report);
+export function formatAudit(report: AuditReport, format: ReportFormat, options: FormatAuditOptions = {}): string {
+  return WRITERS[parseFormat(format)](report, options);
 }

@@ -6,6 +6,7 @@ import { placeName } from "../../bytes/errors.js";
 import { printable } from "../../bytes/text.js";
 import { VERSION } from "../../records/product.js";
 import { RULE_IDS, RULES, type AuditReport, type Evidence, type Finding } from "../model.js";
+import { RULE_HELP } from "./rule-help.js";
 
 function uri(path: string): string {
   return isAbsolute(path)
@@ -19,17 +20,30 @@ const encodeSegment = (segment: string): string => encodeURIComponent(Buffer.fro
 /** In a message, braces are placeholders (3.11.5) and brackets start links (3.11.6). */
 const plain = (text: string): string => printable(text).replace(/[{}]/g, "$&$&").replace(/[[\]]/g, "\\$&");
 
+/**
+ * A binary has no lines, but GitHub requires them, so each result is put at the start of the first. The true place is
+ * the offset.
+ */
+function region(offset: number | null): object {
+  return { startLine: 1, startColumn: 1, endLine: 1, endColumn: 1, byteOffset: offset ?? undefined };
+}
+
 export function sarifReport(report: AuditReport): object {
   const indices = new Map(report.files.map((file, index) => [file.path, index]));
   const location = ({ path, member, offset }: Evidence): object => ({
     physicalLocation: {
       artifactLocation: { uri: uri(path), index: indices.get(path) },
-      region: offset === null ? undefined : { byteOffset: offset },
+      region: region(offset),
     },
     logicalLocations: member === null ? undefined : [{ name: member, kind: "module" }],
   });
+  const hashes = new Map<string, number>();
   const result = (finding: Finding): object => {
     const { rule, path, member, message, advice, related, waiver } = finding;
+    // Without the offset, which moves with every build. GitHub tells alerts apart by the second key alone.
+    const hash = createHash("sha256").update(`${rule}\0${path}\0${message}`).digest("hex");
+    const occurrence = (hashes.get(hash) ?? 0) + 1;
+    hashes.set(hash, occurrence);
     return {
       ruleId: rule,
       ruleIndex: RULE_IDS.indexOf(rule),
@@ -38,14 +52,15 @@ export function sarifReport(report: AuditReport): object {
       locations: [location(finding)],
       relatedLocations: related && [location(related)],
       occurrenceCount: finding.count,
-      // Without the offset, which moves with every build.
-      partialFingerprints: { "finding/v1": createHash("sha256").update(`${rule}\0${path}\0${message}`).digest("hex") },
+      partialFingerprints: { "finding/v1": hash, primaryLocationLineHash: `${hash.slice(0, 16)}:${occurrence}` },
       suppressions: waiver === undefined ? [] : [{ kind: "external", justification: waiver }],
     };
   };
   const rules = RULE_IDS.map((id) => ({
     id,
     shortDescription: { text: RULES[id].summary },
+    fullDescription: { text: RULE_HELP[id].why },
+    help: { text: RULE_HELP[id].help },
     defaultConfiguration: { level: RULES[id].severity },
   }));
   return {

@@ -1,8 +1,3 @@
-// The style and the script of the HTML report.
-
-/** The rows of a table that are shown at first. */
-export const PAGE = 15;
-
 export const STYLE = `
 :root { color-scheme: light dark; --page: #f5f6f8; --panel: #fff; --text: #1c2330; --dim: #5d6878; --line: #dde1e8;
   --link: #1a56c4; --edge: #9aa5b5; --error: #b3261e; --error-bg: #fde9e7; --warning: #855400; --warning-bg: #fff2d4;
@@ -26,7 +21,7 @@ section:not(#summary), .card, .tally { padding: 14px 16px; background: var(--pan
   border-radius: 8px; }
 .dim, output, .hash, footer { color: var(--dim); } div.dim, p.dim, summary { font-size: 13px; }
 p { margin: 8px 0; overflow-wrap: anywhere; }
-.cards, .tallies { display: grid; gap: 12px; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); }
+.cards, .tallies { display: grid; gap: 12px; grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)); }
 .tallies { margin-top: 12px; grid-template-columns: repeat(auto-fit, minmax(280px, 1fr)); }
 .card { color: var(--dim); } .card b { display: block; font-size: 26px; color: var(--text); }
 .card.error b { color: var(--error); } .card.warning b { color: var(--warning); }
@@ -41,9 +36,11 @@ th, td { padding: 7px 12px 7px 0; text-align: left; vertical-align: top; overflo
 th { font-size: 12px; color: var(--dim); } td { border-top: 1px solid var(--line); } td code { font-size: 12px; }
 #findings th:nth-child(1) { width: 88px; } #findings th:nth-child(2) { width: 164px; }
 #findings th:nth-child(3) { width: 30%; } #findings th:nth-child(5) { width: 60px; }
-#libraries th:nth-child(2) { width: 110px; } #libraries th:nth-child(3) { width: 70px; }
+#libraries th:nth-child(2) { width: 130px; } #libraries th:nth-child(3) { width: 110px; }
+#libraries th:nth-child(4), #built-in th:nth-child(4) { width: 70px; }
+#built-in th:nth-child(1) { width: 22%; } #built-in th:nth-child(2) { width: 130px; }
 #files th:nth-child(1) { width: 36%; } #files th:nth-child(2) { width: 150px; }
-#findings tr > :nth-child(5), #libraries tr > :nth-child(3) { text-align: right; }
+#findings tr > :nth-child(5), #libraries tr > :nth-child(4), #built-in tr > :nth-child(4) { text-align: right; }
 .hash { font-size: 11px; user-select: all; }
 .badge { padding: 1px 8px; font-size: 12px; white-space: nowrap; border: 1px solid transparent; border-radius: 10px;
   color: var(--ink); background: var(--tint); }
@@ -52,78 +49,14 @@ th { font-size: 12px; color: var(--dim); } td { border-top: 1px solid var(--line
 .pulled, .passed { --ink: var(--pulled); --tint: var(--pulled-bg); }
 .missing { --ink: var(--missing); --tint: var(--panel); } .badge.missing { border: 1px dashed; }
 .warning { --ink: var(--warning); --tint: var(--warning-bg); } .error { --ink: var(--error); --tint: var(--error-bg); }
-svg { display: block; margin: auto; overflow: visible; } svg.fit { max-width: 100%; height: auto; }
+svg { display: block; margin: auto; max-width: 100%; height: auto; }
 .edge { fill: none; stroke: var(--edge); opacity: .7; } marker { fill: var(--edge); }
 .node { cursor: pointer; } .node rect { fill: var(--tint); stroke: var(--ink); stroke-opacity: .5; }
-.node text { font-size: 12px; fill: var(--text); } .node tspan { font-weight: bold; fill: var(--ink); }
+.node text { font-size: 12px; fill: var(--text); } .node .detail { font-size: 11px; fill: var(--dim); }
+.node.error rect, .node.warning rect { stroke-opacity: 1; stroke-width: 1.5; }
 .node.missing rect { stroke-dasharray: 4 3; stroke-opacity: 1; } .node.focus rect { stroke-width: 2.5; stroke-opacity: 1; }
 .edge.implied { visibility: hidden; } .tracing .edge.lit { visibility: visible; }
 .tracing .edge { opacity: .08; } .tracing .node { opacity: .3; }
 .tracing .lit { opacity: 1; } .tracing .edge.lit { stroke: var(--link); stroke-width: 1.6; }
 @media print, (scripting: none) { input, button, nav { display: none; } tr[hidden] { display: table-row; } }
-`;
-
-export const SCRIPT = `
-const byId = (id) => document.getElementById(id);
-const nodes = JSON.parse(byId("nodes").textContent);
-const PAGE = ${PAGE};
-
-for (const section of document.querySelectorAll("section.table")) {
-  const [input, output, more] = ["input", "output", ".more"].map((name) => section.querySelector(name));
-  const rows = [...section.querySelector("tbody").rows];
-  let texts, limit = PAGE;
-  const update = () => {
-    const words = input.value.toLowerCase().split(/\\s+/).filter(Boolean);
-    if (words.length > 0) texts ??= rows.map((row) => row.textContent.toLowerCase());
-    let hits = 0;
-    rows.forEach((row, index) => {
-      const hidden = !words.every((word) => texts[index].includes(word)) || ++hits > limit;
-      if (row.hidden !== hidden) row.hidden = hidden;
-      // What was searched for may be in a list that is folded away.
-      for (const details of hidden ? [] : row.querySelectorAll("details")) {
-        const text = details.textContent.toLowerCase();
-        details.open = details.childElementCount < 40 && words.some((word) => text.includes(word));
-      }
-    });
-    output.value = words.length > 0 ? hits + " of " + rows.length : rows.length;
-    more.hidden = hits <= limit;
-    more.textContent = "Show more (" + (hits - limit) + " left)";
-  };
-  input.addEventListener("input", () => { limit = PAGE; update(); });
-  more.addEventListener("click", () => { limit *= 4; update(); });
-  update();
-}
-
-const picture = byId("picture");
-function show(focus) {
-  const { svg, caption } = drawGraph(nodes, focus);
-  picture.innerHTML = svg;
-  picture.classList.remove("tracing");
-  byId("caption").textContent = caption;
-  byId("overview").hidden = focus < 0;
-}
-byId("overview").addEventListener("click", () => show(-1));
-
-function act({ target }) {
-  const picked = target.closest("[data-node]"), search = target.closest("[data-search]");
-  if (picked) show(Number(picked.dataset.node));
-  const input = search && document.querySelector(search.hash + " input");
-  if (!input) return;
-  input.value = search.dataset.search;
-  input.dispatchEvent(new Event("input"));
-}
-document.addEventListener("click", act);
-picture.addEventListener("keydown", (event) => event.key === "Enter" && act(event));
-
-function trace({ target, type }) {
-  const id = type === "mouseleave" ? undefined : target.closest(".node")?.dataset.node;
-  const near = new Set([id]);
-  picture.classList.toggle("tracing", id !== undefined);
-  for (const edge of picture.querySelectorAll(".edge")) {
-    const { from, to } = edge.dataset;
-    if (edge.classList.toggle("lit", from === id || to === id)) near.add(from).add(to);
-  }
-  for (const box of picture.querySelectorAll(".node")) box.classList.toggle("lit", near.has(box.dataset.node));
-}
-for (const type of ["mouseover", "mouseleave", "focusin"]) picture.addEventListener(type, trace);
 `;

@@ -1,1 +1,0 @@
-export { baseName } from "../formats/library-names.js";
