@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { readdirSync, realpathSync, statSync, type Dirent } from "node:fs";
 import { sep } from "node:path";
+import { systemCode } from "../bytes/errors.js";
 import { decodeText } from "../bytes/text.js";
 import type { FilePath } from "./open.js";
 
@@ -23,41 +24,60 @@ export function narrowPath(bytes: Buffer): FilePath {
   return isUtf8(bytes) ? bytes.toString() : bytes;
 }
 
-function children(folder: FilePath): [FilePath, Dirent][] {
-  const prefix = showPath(folder).endsWith(sep) || showPath(folder).endsWith("/") ? "" : sep;
-  // One character a byte: the order is then the same in every locale, and no name is altered.
-  const entries = readdirSync(folder, { withFileTypes: true, encoding: "latin1" });
-  return entries
-    .sort((a, b) => (a.name < b.name ? -1 : 1))
-    .map((entry) => {
-      if (typeof folder === "string" && !/[\x80-\xff]/.test(entry.name)) return [folder + prefix + entry.name, entry];
-      return [narrowPath(Buffer.concat([Buffer.from(folder), Buffer.from(prefix + entry.name, "latin1")])), entry];
-    });
+interface Child {
+  path: FilePath;
+  /** Undefined for the folder at the top. */
+  entry?: Dirent;
 }
 
+/** `ending` has a character a byte. */
+function appended(folder: FilePath, ending: string): FilePath {
+  if (typeof folder === "string" && !/[\x80-\xff]/.test(ending)) return folder + ending;
+  return narrowPath(Buffer.concat([Buffer.from(folder), Buffer.from(ending, "latin1")]));
+}
+
+function children(folder: FilePath): Child[] {
+  const shown = showPath(folder);
+  const separator = shown.endsWith(sep) || shown.endsWith("/") ? "" : sep;
+  // One character a byte: the order is then the same in every locale, and no name is altered.
+  const entries = readdirSync(folder, { withFileTypes: true, encoding: "latin1" });
+  entries.sort((a, b) => (a.name < b.name ? -1 : 1));
+  return entries.map((entry) => ({ path: appended(folder, separator + entry.name), entry }));
+}
+
+/** With a separator at its end, so that `/a/bc` does not seem to be inside `/a/b`. */
+function realFolder(path: FilePath): string {
+  return realpathSync.native(path, "latin1").replace(/[\\/]?$/, sep);
+}
+
+/** What the system says of a link that leads nowhere. */
+const DANGLING = ["ENOENT", "ELOOP", "ENOTDIR"];
+
 function linkEntry(root: FilePath, path: FilePath): TreeEntry {
-  const stats = statSync(path);
-  if (!stats.isDirectory()) return { path, regular: stats.isFile() };
-  const [tree, target] = [root, path].map((each) => realpathSync.native(each, "latin1").replace(/[\\/]?$/, sep));
-  return { path, regular: false, leadsOut: !target?.startsWith(tree as string) };
+  try {
+    const stats = statSync(path);
+    if (!stats.isDirectory()) return { path, regular: stats.isFile() };
+    return { path, regular: false, leadsOut: !realFolder(path).startsWith(realFolder(root)) };
+  } catch (error) {
+    return DANGLING.includes(systemCode(error) ?? "") ? { path, regular: false } : { path, regular: false, error };
+  }
 }
 
 export const LEADS_OUT = "is a link to a folder outside the tree, and was not followed; name it to have it read";
 
 /** The files under a folder, in name order. Links to files are followed; links to folders are not, so no loop is. */
 export function* walk(root: FilePath): Generator<TreeEntry> {
-  const pending: [FilePath, Dirent | undefined][] = [[root, undefined]];
+  const pending: Child[] = [{ path: root }];
   for (let next = pending.pop(); next; next = pending.pop()) {
-    const [path, entry] = next;
-    let found: TreeEntry | undefined;
-    try {
-      if (!entry || entry.isDirectory()) for (const child of children(path).reverse()) pending.push(child);
-      else found = entry.isSymbolicLink() ? linkEntry(root, path) : { path, regular: entry.isFile() };
-    } catch (error) {
-      const dangling =
-        entry?.isSymbolicLink() && ["ENOENT", "ELOOP", "ENOTDIR"].includes((error as { code: string }).code);
-      found = dangling ? { path, regular: false } : { path, regular: false, error };
+    const { path, entry } = next;
+    if (entry && !entry.isDirectory()) {
+      yield entry.isSymbolicLink() ? linkEntry(root, path) : { path, regular: entry.isFile() };
+      continue;
     }
-    if (found) yield found;
+    try {
+      for (const child of children(path).reverse()) pending.push(child);
+    } catch (error) {
+      yield { path, regular: false, error };
+    }
   }
 }

@@ -10,6 +10,8 @@ export const PACKAGE_LIMITS = {
   entries: 500_000,
   /** Bytes of all names and link targets together. */
   nameBytes: 64 << 20,
+  /** Damaged entries and packages, each of which may cost a new decoder. */
+  faults: 200,
   /** Bytes that any package may expand to. */
   expandedBytes: 4 * GIB,
   /** A large package may expand further: to this many times its size. */
@@ -25,6 +27,7 @@ export class Budget {
   private bytes = 0;
   private entries = 0;
   private nameBytes = 0;
+  private faults = 0;
 
   constructor(packageSize: number) {
     this.mostBytes = Math.max(PACKAGE_LIMITS.expandedBytes, packageSize * PACKAGE_LIMITS.expansion);
@@ -42,6 +45,14 @@ export class Budget {
   countEntry(): void {
     this.expectEntries(1);
     this.entries++;
+  }
+
+  countFault(): void {
+    this.faults++;
+  }
+
+  checkFaults(): void {
+    checkLimit("damaged entries", this.faults, PACKAGE_LIMITS.faults);
   }
 
   countName(name: string): void {

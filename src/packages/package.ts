@@ -77,10 +77,12 @@ export class Package {
     this.problems = unpacker.problems;
     try {
       checkLimit("packages inside each other", nesting.depth, PACKAGE_LIMITS.depth);
+      nesting.budget.checkFaults();
       format.unpack(source, unpacker);
     } catch (error) {
       this.problems.push(this.ownError(error));
     }
+    if (this.problems.some(({ code }) => code === "damaged")) nesting.budget.countFault();
     this.isSingleFile = unpacker.isSingleFile;
     this.names = this.tree.names();
   }
@@ -140,15 +142,11 @@ export class Package {
 
   private isCompressedData(): boolean {
     if (!this.isSingleFile || this.problems.length > 0) return false;
-    const node = this.tree.get(this.names[0] ?? "");
-    return node?.sort === "file" && !this.matters(node);
-  }
-
-  private matters(node: FileNode): boolean {
-    if (!node.whole) return false;
-    const name = this.names[0] ?? "";
+    const [name = ""] = this.names;
+    const node = this.tree.get(name);
+    if (node?.sort !== "file" || !node.whole) return true;
     const { source, format } = this.contentsOf(name, node);
-    return format !== UNKNOWN || detectPackage(source, format, name) !== undefined;
+    return format === UNKNOWN && detectPackage(source, format, name) === undefined;
   }
 
   private followed(name: string): TreeNode | undefined {

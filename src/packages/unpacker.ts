@@ -90,6 +90,8 @@ export class Unpacker implements EntrySink {
 
   addUnread(name: string, error: ObjcommentError): void {
     this.set(name, { sort: "unread", error });
+    if (error.code === "damaged") this.budget.countFault();
+    this.budget.checkFaults();
   }
 
   addProblem(error: ObjcommentError): void {

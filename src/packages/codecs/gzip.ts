@@ -2,6 +2,7 @@
 import { loadModule } from "../../bytes/on-demand.js";
 import type { Source } from "../../bytes/source.js";
 import type { View } from "../../bytes/view.js";
+import type { Failure } from "./channel.js";
 import { decode, piecesOf } from "./decoder.js";
 
 type Zlib = typeof import("node:zlib");
@@ -17,15 +18,16 @@ export function isGzip(head: View): boolean {
   return head.spells(0, GZIP_MAGIC);
 }
 
-/** Undefined if the stream is large, or does not decode to at most `size` bytes. Streaming then shows what is wrong. */
-function decodeAtOnce(method: "gunzipSync" | "inflateRawSync", source: Source, size: number): Buffer | undefined {
-  if (source.size > MOST_AT_ONCE || size > MOST_AT_ONCE) return undefined;
+const isSmall = (source: Source, statedSize: number): boolean => Math.max(source.size, statedSize) <= MOST_AT_ONCE;
+
+/** The contents, or zlib's reason why the stream does not decode to about `statedSize` bytes. */
+function decodeAtOnce(method: "gunzipSync" | "inflateRawSync", source: Source, statedSize: number): Buffer | string {
   const bytes = source.read(0, source.size, "compressed data");
-  const room = size + SMALLEST_ZLIB_CHUNK;
+  const room = statedSize + SMALLEST_ZLIB_CHUNK;
   try {
     return loadModule<Zlib>("node:zlib")[method](bytes, { chunkSize: room, maxOutputLength: room });
-  } catch {
-    return undefined;
+  } catch (error) {
+    return error instanceof RangeError ? "it expands to more than its header states" : (error as Error).message;
   }
 }
 
@@ -38,8 +40,9 @@ function* gzipPieces(source: Source, trailer: number): Generator<Buffer> {
 export function gunzip(source: Source): Iterable<Buffer> {
   const trailer = Math.max(0, source.size - TRAILER_SIZE);
   const statedSize = trailer === 0 ? 0 : source.view(trailer, TRAILER_SIZE, "gzip trailer").u32(4);
-  const whole = decodeAtOnce("gunzipSync", source, statedSize);
-  if (whole) return [whole];
+  const whole = isSmall(source, statedSize) ? decodeAtOnce("gunzipSync", source, statedSize) : undefined;
+  if (Buffer.isBuffer(whole)) return [whole];
+  // Streaming gives what comes before any damage, and serves a file of several streams, whose trailer is the last one's.
   return decode("gzip", gzipPieces(source, trailer), ({ reason, offset }) =>
     source.damaged(offset, `the gzip stream is damaged: ${reason}`),
   );
@@ -47,9 +50,10 @@ export function gunzip(source: Source): Iterable<Buffer> {
 
 /** `statedSize` is what the contents should come to. The caller checks that they do. */
 export function inflate(source: Source, statedSize: number): Iterable<Buffer> {
+  const toError = ({ reason, offset }: Failure): Error =>
+    source.damaged(offset, `the deflate stream is damaged: ${reason}`);
+  if (!isSmall(source, statedSize)) return decode("deflate", piecesOf(source, 0, source.size), toError);
   const whole = decodeAtOnce("inflateRawSync", source, statedSize);
-  if (whole) return [whole];
-  return decode("deflate", piecesOf(source, 0, source.size), ({ reason, offset }) =>
-    source.damaged(offset, `the deflate stream is damaged: ${reason}`),
-  );
+  if (Buffer.isBuffer(whole)) return [whole];
+  throw toError({ reason: whole, offset: 0 });
 }

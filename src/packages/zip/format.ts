@@ -18,6 +18,7 @@ const SPLIT_MAGIC = `PK\x07\x08${LOCAL_SIGNATURE}`;
 const MAGICS = [LOCAL_SIGNATURE, END_SIGNATURE, JMOD_MAGIC + LOCAL_SIGNATURE, SPLIT_MAGIC];
 const ZIP_NAME = /\.(zip|whl|egg|pyz|jar|war|aar|apk|nupkg|vsix|crx|conda)$/i;
 
+const OPEN_PACKAGING_MARK = "[Content_Types].xml";
 const CONDA_METADATA = "metadata.json";
 const CONDA_TAR = /^(pkg|info)-[^/]*\.tar\.zst$/;
 
@@ -61,6 +62,15 @@ function isCondaTar({ name, method, flags }: ZipEntry): boolean {
 
 const isFolder = ({ name, size }: ZipEntry): boolean => name.endsWith("/") && size === 0;
 
+/** NuGet follows the Open Packaging Conventions, which escape names as URLs are: `libstdc%2B%2B.so`. */
+function unescapeNames(entries: ZipEntry[]): void {
+  for (const entry of entries) {
+    entry.name = entry.name.replace(/(%[0-9a-f]{2})+/gi, (run) =>
+      decodeText(Buffer.from(run.replaceAll("%", ""), "hex")),
+    );
+  }
+}
+
 /** Programs differ in which of two entries of one name they unpack. We read the last, and say so. */
 function reportTwins(entries: ZipEntry[], sink: EntrySink): void {
   const checksums = new Map<string, number>();
@@ -78,6 +88,7 @@ function reportTwins(entries: ZipEntry[], sink: EntrySink): void {
 function unpackZip(source: Source, sink: EntrySink): void {
   const entries = listEntries(source, sink).filter((entry) => !isFolder(entry));
   sink.budget.expectBytes(entries.reduce((sum, { size }) => sum + size, 0));
+  if (entries.some(({ name }) => name === OPEN_PACKAGING_MARK)) unescapeNames(entries);
   reportTwins(entries, sink);
   const isConda = entries.some(isCondaTar) && entries.every((each) => isCondaTar(each) || each.name === CONDA_METADATA);
   for (const entry of entries) {
