@@ -62,11 +62,11 @@ describe.each([
   ["a jar", ["jar"], `export LC_ALL=C.UTF-8; jar cf p.jar -C sdk .; mv p.jar p; mkdir out; cd out; jar xf ../p`],
   [
     "a NuGet package",
-    ["nuget", "unzip"],
+    ["nuget", "bsdtar"],
     `echo '<package><metadata><id>sdk</id><version>1.0.0</version><authors>x</authors><description>x</description>
       </metadata><files><file src="sdk/**" target="native"/></files></package>' > sdk.nuspec
     export HOME=$PWD LC_ALL=C.UTF-8; nuget pack sdk.nuspec -NonInteractive; mv sdk.1.0.0.nupkg p
-    ${UNZIP}`,
+    mkdir out; bsdtar -xf p -C out`,
   ],
   [
     "an npm tarball",
