@@ -1,6 +1,7 @@
 // What the audit keeps of a file once it has been read, besides the file's part of the report.
 import { BYTES_PATH } from "../files/open.js";
 import type { LibraryKind, Platform } from "../formats/platform.js";
+import { UNKNOWN } from "../formats/table.js";
 import type { Listed } from "./inputs.js";
 import type { AuditedFile } from "./model.js";
 
@@ -51,7 +52,7 @@ export function newEntry(listed: Listed, input: boolean): Entry {
     path: listed.path,
     ...(listed.packed && { package: listed.packed.package }),
     sha256: null,
-    format: "unknown",
+    format: UNKNOWN.name,
     type: "other",
     machine: null,
     complete: false,

@@ -4,9 +4,9 @@ import { recordComponent } from "../components/records.js";
 import { isContainer, type FileFormat } from "../formats/descriptor.js";
 import { baseName } from "../formats/library-names.js";
 import type { Platform } from "../formats/platform.js";
-import { formatNamed, isDirective, recordPlatform } from "../formats/table.js";
+import { formatNamed, isDirective, recordPlatform, UNKNOWN } from "../formats/table.js";
 import type { CommentRecord, FileReport } from "../records/model.js";
-import { DLOPEN, RPATH, RUNPATH, SONAME } from "../records/origins.js";
+import { DLOPEN, RPATH, RUNPATH, SONAME, WEAK } from "../records/origins.js";
 import { requestKey, type Entry, type LibraryRequest } from "./entry.js";
 import type { Findings } from "./findings.js";
 import type { Evidence } from "./model.js";
@@ -39,7 +39,7 @@ interface Part {
 }
 
 /** The `type` of each import that a program can run without. */
-const OPTIONAL_IMPORTS = [DLOPEN, "weak"];
+const OPTIONAL_IMPORTS = [DLOPEN, WEAK];
 
 function isOwnLibrary(name: string, platform: Platform, { report, ownLibraries }: Part): boolean {
   const isOwn = remember(ownLibraries, platform, () => {
@@ -100,7 +100,7 @@ export class Examination {
     file.versions = [...this.versions.values()];
     file.components = [...this.components.values()];
     for (const component of file.components) checkComponent(component, file.path, policy, findings);
-    if (!file.input || file.format === "unknown") return;
+    if (!file.input || this.format === UNKNOWN) return;
     checkShipped(this.entry, policy, findings);
     this.required.report(file, findings);
   }

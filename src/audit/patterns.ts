@@ -1,11 +1,11 @@
 // The patterns of a policy: shell patterns in any letter case, with either kind of slash.
 import { glob } from "../records/glob.js";
+import { remember } from "./remember.js";
 
 const compiled = new Map<string, (text: string) => boolean>();
 
 export function matches(pattern: string, text: string): boolean {
-  const test = compiled.get(pattern) ?? glob(pattern.replaceAll("\\", "/"));
-  compiled.set(pattern, test);
+  const test = remember(compiled, pattern, () => glob(pattern.replaceAll("\\", "/")));
   return test(text.replaceAll("\\", "/"));
 }
 

@@ -62,7 +62,7 @@ needs(GO)("a policy judges Go's version and modules as go version -m lists them"
     "vendor/modules.txt": "# example.com/dep v1.2.3\n## explicit\nexample.com/dep\n",
     "vendor/example.com/dep/dep.go": "package dep\nfunc Run() {}\n",
   });
-  const env = { GOCACHE: p.path("cache"), GOPROXY: "off", GOTOOLCHAIN: "local", CGO_ENABLED: "0" };
+  const env = { GOFLAGS: "-buildvcs=false", GOPROXY: "off", GOTOOLCHAIN: "local", CGO_ENABLED: "0" };
   expect(p.attempt(GO, ["build", "-o", "app"], { env })).toMatchObject({ status: 0 });
   const listed = p.attempt(GO, ["version", "-m", "app"], { env }).stdout;
   const [, go, name, version] = /go([\d.]+)\n[^]*\tdep\t(\S+)\tv(\S+)/.exec(listed);

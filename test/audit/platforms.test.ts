@@ -127,7 +127,12 @@ test.each([
     "/usr/local/lib/libz.dylib",
   ],
   [DARWIN, "", "/System/Library/Frameworks/X.framework/X", "/usr/lib/../local/lib/libz.dylib Sparkle.framework"],
-  [WINDOWS, "", "CRTDLL.dll ctl3d32.lib MSVCRT40.dll clib3r clibs math87s math387r emu387 plib3s", "zlib.lib"],
+  [
+    WINDOWS,
+    "",
+    "CRTDLL.dll ctl3d32.lib MSVCRT40.dll clib3r clibs math87s math387r emu387 plib3s KERNEL",
+    "zlib.lib SDL.dll math.lib sound.dll",
+  ],
   [WINDOWS, "", "node.exe python311.dll", "node.lib python311.lib other.exe vendor\\kernel32.lib"],
 ])("own libraries %#", (platform, libc, own, others) => {
   const names = `${own} ${others}`.split(" ");

@@ -102,8 +102,8 @@ export class DiskTree implements Tree {
   }
 
   /** The path on this host of a folder in the tree. */
-  folderPath(path: string): string | undefined {
-    const folder = this.folder(path, false);
+  folderPath(path: string, anyCase = false): string | undefined {
+    const folder = this.folder(path, anyCase);
     return folder && this.pathOf(folder);
   }
 

@@ -11,7 +11,8 @@ import { orNothing, withSlashes, type Disk, type DiskTree } from "./disk.js";
 const LARGEST_CONFIGURATION = 1 << 16;
 
 export class Sysroot implements SystemFiles {
-  private readonly folders = new Map<Platform, string[]>();
+  /** For each platform: the folders that it searches, by their real paths on this host. */
+  private readonly folders = new Map<Platform, Map<string, string>>();
 
   /** `given` is the top folder as the user wrote it. */
   constructor(
@@ -28,13 +29,12 @@ export class Sysroot implements SystemFiles {
 
   /** The folders that the platform's loader searches by default, as absolute paths in the system. */
   libraryFolders(platform: Platform): string[] {
-    return remember(this.folders, platform, () => [...new Set(platform.loader.systemFolders(this))]);
+    return [...this.foldersOf(platform).values()];
   }
 
   /** Whether this path on the host, which has no link to a folder in it, is in one of those folders. */
   holds(path: string, platform: Platform): boolean {
-    const folder = path.slice(0, path.lastIndexOf("/"));
-    return this.libraryFolders(platform).some((each) => this.tree.folderPath(each) === folder);
+    return this.foldersOf(platform).has(path.slice(0, path.lastIndexOf("/")));
   }
 
   /** The path to report: the one that the loader would print, unless a link in it means another file on this host. */
@@ -57,5 +57,17 @@ export class Sysroot implements SystemFiles {
     const path = this.tree.folderPath(folder);
     const names = path === undefined ? undefined : orNothing(() => readdirSync(path));
     return names?.sort() ?? [];
+  }
+
+  /** Most of a loader's folders do not exist, or are links to others. */
+  private foldersOf(platform: Platform): Map<string, string> {
+    return remember(this.folders, platform, () => {
+      const folders = new Map<string, string>();
+      for (const folder of platform.loader.systemFolders(this)) {
+        const real = this.tree.folderPath(folder, platform.ignoresCase);
+        if (real !== undefined && !folders.has(real)) folders.set(real, folder);
+      }
+      return folders;
+    });
   }
 }

@@ -1,6 +1,6 @@
 import { baseName, stem, unixSpellings } from "../library-names.js";
 import type { Image, LibraryKind, LibraryUser, Loader, Place, Platform } from "../platform.js";
-import { C_RUNTIMES, isApiSet, isPluginHost, isWindowsLibrary } from "./system-libraries.js";
+import { C_RUNTIMES, isApiSet, isPluginHost, isWindows16Module, isWindowsLibrary } from "./system-libraries.js";
 
 /** The machines that one link for Windows on Arm can mix. */
 const HYBRID_MACHINES = ["arm64ec", "arm64x", "x86_64"];
@@ -32,7 +32,7 @@ function ownLibraries(user?: LibraryUser): (name: string) => boolean {
     // `vendor\kernel32.lib` is some other file.
     if (name !== baseName(name)) return false;
     const short = stem(name).toLowerCase();
-    if (isWindowsLibrary(short) || isApiSet(short)) return true;
+    if (isWindowsLibrary(short) || isApiSet(short) || isWindows16Module(name.toLowerCase())) return true;
     return user?.type !== "executable" && isPluginHost(name.toLowerCase());
   };
 }

@@ -32,12 +32,12 @@ const WINDOWS_SDK = `
 
 /** What Windows holds besides, and what its earlier versions and their SDKs held. */
 const OTHER_WINDOWS = `
-  acledit atmlib avifile bootvid browseui cfgmgr ci classpnp cng commdlg comctl coredll corelibc crtdll ctl3d ctl3d32
-  ctl3dv2 d3d10core d3d8thk d3dim d3dim700 d3drm d3dxof dbgcore ddeml dlcapi dplay dplayx dpnet dxapi framedyn gdi imm
-  iertutil kdcom kernel keyboard largeint lzexpand mapi mmsystem msvfw msvideo msxml msxml3 ntvdm ole2 olecli olecli32
-  olesvr olesvr32 opengl pkpd32 penwin32 portcls profapi pstorec rasapi riched32 rpcndr scsiport setupx shell sound
-  storport sxs system tapi th32 thunk32 tlhelp32 toolhelp url usbport user vdmdbg ver videoprt w32skrnl win32k win32spl
-  win32u win87em winaspi wing wing32 winsock wldp wnaspi32 wow32 wow64 wow64cpu wow64win wst`;
+  acledit atmlib avifile bootvid browseui cfgmgr classpnp commdlg comctl coredll corelibc crtdll ctl3d ctl3d32 ctl3dv2
+  d3d10core d3d8thk d3dim d3dim700 d3drm d3dxof dbgcore ddeml dlcapi dplay dplayx dpnet dxapi framedyn iertutil kdcom
+  largeint lzexpand mmsystem msvfw msvideo msxml msxml3 ntvdm ole2 olecli olecli32 olesvr olesvr32 pkpd32 penwin32
+  portcls profapi pstorec rasapi riched32 rpcndr scsiport setupx storport sxs th32 thunk32 tlhelp32 toolhelp usbport
+  vdmdbg videoprt w32skrnl win32k win32spl win32u win87em winaspi wing32 winsock wldp wnaspi32 wow32 wow64 wow64cpu
+  wow64win`;
 
 /** OS/2, whose objects are OMF too. */
 const OS2 = "doscalls kbdcalls moucalls os2 os2286 os2386 pmgpi pmshapi pmwin quecalls sesmgr viocalls";
@@ -54,13 +54,16 @@ const RUNTIMES = [
   // Microsoft's 16-bit compilers, by memory model.
   /[smclh]lib(c[ae7]?[rpw]?|f[ap])|[smcl]dllc[ae]w|libh|em|87|libw/,
   // Watcom: by memory model, and for 32 bits by whether arguments go in registers or on the stack.
-  /(clib|plib|plbx|math(87|387)?)(mt|dl|o)?[smclh3]?[rs]?|(no)?emu(87|387)|(clb|plb|mt7|mth)[rs](\d+|dll)|win386/,
-  /(cplx|flib)7?[smclh3]?[rs]?|wovl[lm]?/,
+  /(clib|plib|plbx|cplx7?|flib7?|math\d*)(mt|dl|o)?[smclh3][rs]?|(cplx7?|math)3(87)?[rs]|(no)?emu\d*87/,
+  /(clb|plb|mt7|mth)[rs](\d+|dll)|win386|wovl[lm]?/,
   // Borland and Digital Mars.
-  /c[pwg]32(mt)?i?|import32|cc32\d+(mt)?|cw32\d+(mt)?|borlndmm|snn|snd|sd[smclx]/,
+  /c[pwg]32(mt)?i?|import32|cc32\d+(mt)?|cw32\d+(mt)?|borlndmm|snn/,
 ];
 
 export const isWindowsLibrary = nameList(`${WINDOWS_SDK} ${OTHER_WINDOWS} ${OS2}`, RUNTIMES);
+
+/** The modules of 16-bit Windows, which are imported with no extension. With one, these words name anybody's library. */
+export const isWindows16Module = nameList("gdi kernel keyboard shell sound system user ver");
 
 /** The loader maps the name of an API set to a DLL of the system's. */
 export const isApiSet = nameList("", [/(api|ext)-ms-.+/]);
