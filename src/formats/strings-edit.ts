@@ -15,14 +15,16 @@ export interface StringsEdit {
 export function editStrings(bytes: Buffer, { origin, removed, added, pinForeign }: StringsEdit): Splices {
   const splices = new Splices(Source.of(bytes));
   const strings = [...sectionStrings(bytes)];
-  const pinned = pinForeign ? strings.findLastIndex((string) => string.kind === undefined) : -1;
-  let open = false;
-  strings.forEach(({ start, text, end }, index) => {
-    const length = Math.min(end + 1, bytes.length) - start;
+  const lastPinned = pinForeign ? strings.findLastIndex((string) => string.kind === undefined) : -1;
+  let lacksFinalNul = false;
+  for (const [index, { start, text, end }] of strings.entries()) {
     if (removed.has(origin + text) || removed.has(origin + start)) {
-      splices.replace(start, length, index <= pinned ? length : 0);
-    } else open = end === bytes.length;
-  });
-  if (added.length > 0) splices.insert(bytes.length, Buffer.concat([Buffer.alloc(open ? 1 : 0), ...added]));
+      const length = Math.min(end + 1, bytes.length) - start;
+      splices.replace(start, length, index <= lastPinned ? length : 0);
+    } else {
+      lacksFinalNul = end === bytes.length;
+    }
+  }
+  if (added.length > 0) splices.insert(bytes.length, Buffer.concat([Buffer.alloc(lacksFinalNul ? 1 : 0), ...added]));
   return splices;
 }

@@ -3,15 +3,19 @@ import { expect, test } from "vitest";
 import { add } from "../../src/index.js";
 import { lines, listed, sampleBytes, SCANNER_MAIN, stampFlags } from "../support/binaries.js";
 import { needs, which, workspace } from "../support/tools.js";
+import { lint, loads, programTableOffset } from "./stamping.js";
 
 const STAMP = stampFlags("1.2.3");
 const JUDGES = ["readelf", "eu-elflint", "strip", "eu-strip", "llvm-strip"];
 
-const lint = (space, path) => lines(space.attempt("eu-elflint", ["--gnu-ld", path]).stdout.replace(/ *\d+/g, "N"));
+/** The sections that only a header or a dynamic entry locates. */
+const MOVABLE = /^\.(interp|note|hash|gnu\.hash|dynsym|dynstr|gnu\.version|rela\.)/;
+
+/** The name, address and size of each section of code or data. */
 const addresses = (space, path) =>
-  [...space.run("readelf", "-SW", path).matchAll(/\] (\S+) +\S+ +([\da-f]{8,}) \S+ (\S+) \S+ +\w*A/g)].map((match) =>
-    match.slice(1).join(),
-  );
+  [...space.run("readelf", "-SW", path).matchAll(/\] (\S+) +\S+ +([\da-f]{8,}) \S+ (\S+) \S+ +\w*A/g)]
+    .map((match) => match.slice(1).join())
+    .filter((section) => !MOVABLE.test(section));
 
 /** Stamps `path`, and checks that `run` gives `expected` then and after each strip. */
 function stampAndCheck(space, path, run, expected) {
@@ -170,18 +174,42 @@ for (const [target, qemu, exit] of [
   });
 }
 
+/** Links a PIE whose own data lies right behind the program header table, so that the table cannot grow. */
+function linkWithNoRoom(space, flags) {
+  const [, script] = space.run("ld", "-pie", "-z", "noseparate-code", "--verbose").split(/^=+$/m);
+  space.write("first.ld", script.replace("SIZEOF_HEADERS;", "$& .first : { LONG(1) }"));
+  space.sh(`gcc -pie -Wl,-z,noseparate-code,-T,first.ld ${flags}`);
+}
+
 needs(
   "gcc",
   "qemu-x86_64",
   ...JUDGES,
-)("with no free address behind any segment, the headers move to the end", () => {
+)("with no room behind the program headers, they move as a last resort, which warns every time", () => {
+  const space = workspace({ "a.c": SCANNER_MAIN });
+  linkWithNoRoom(space, "a.c -o a");
+  copyFileSync(space.path("a"), space.path("b"));
+  for (const text of ["x", "y"]) {
+    expect(space.cli("add", "b", "--copyright", text).stderr).toMatch(/warning: .*last resort.*objcomment emit/);
+  }
+  expect(programTableOffset(space, "b")).toBeGreaterThan(64);
+  const run = () => lines(space.sh("./a; qemu-x86_64 ./a"));
+  stampAndCheck(space, "a", run, ["copyright", "ran", "copyright", "ran"]);
+});
+
+needs(
+  "gcc",
+  "qemu-x86_64",
+  ...JUDGES,
+)("with no free address behind any segment either, the headers move to the end", () => {
   const space = workspace({ "a.c": `char zeros[100000];\n${SCANNER_MAIN}` });
   space.sh("gcc -c a.c && printf '' > pad.c");
+  const flags = "-Wl,-z,norelro a.o pad.c";
   // Pads the one read-only segment until it ends just short of a page.
   const link = (size) => {
     space.write("pad.c", `const char pad[${size}] = {1};`);
-    space.sh("gcc -no-pie -Wl,-z,noseparate-code a.o pad.c -o a");
-    return parseInt(/LOAD +\S+ \S+ \S+ (\S+)/.exec(space.run("readelf", "-lW", "a"))[1], 16);
+    linkWithNoRoom(space, `${flags} -o a`);
+    return loads(space, "a")[0].size;
   };
   link(4096 + 4000 - (link(4096) % 4096));
   copyFileSync(space.path("a"), space.path("b"));
@@ -190,7 +218,7 @@ needs(
   stampAndCheck(space, "a", () => lines(space.run("./a")), ["copyright", "ran"]);
 
   space.write("big.c", "char big[1 << 28];");
-  space.sh("gcc -no-pie -Wl,-z,noseparate-code a.o pad.c big.c -o c");
+  linkWithNoRoom(space, `${flags} big.c -o c`);
   expect(space.cli("add", "c", "--copyright", "x")).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("no room"),
@@ -277,11 +305,11 @@ needs(
   // The constants fill their segment, so that the only free addresses are behind the code.
   const space = workspace({ "a.c": "const char big[0xfdbf] = {1}; int n = 1; void _start(void) { n++; }" });
   space.run("clang", "--target=aarch64-linux-gnu", "-c", "a.c");
-  space.run("ld.lld", "--execute-only", "-z", "separate-code", "a.o", "-o", "a");
-  space.objcomment("add", "a", "--copyright", "c");
-  const headers = space.run("readelf", "-lW", "a");
-  const [, offset] = /PHDR +(\S+)/.exec(headers);
-  expect(headers).toMatch(new RegExp(`LOAD +${offset}( +\\S+){4} R `));
+  // At address 0 there is no room for a new first page.
+  space.run("ld.lld", "--execute-only", "--image-base=0", "-z", "separate-code", "a.o", "-o", "a");
+  expect(space.cli("add", "a", "--copyright", "c").stderr).toContain("last resort");
+  const table = programTableOffset(space, "a");
+  expect(loads(space, "a").find(({ offset, size }) => table >= offset && table < offset + size).flags).toBe("R  ");
 });
 
 needs(

@@ -1,158 +1,133 @@
-// Lays a draft out. What the program needs stays where it is. The rest (our sections, the section names and the
-// section table) is rewritten in place where it fits, and otherwise goes to a tail that each edit builds afresh,
-// so that stamping again does not make the file grow.
+// Turns a draft into a file. What the loader needs stays where it is. The other sections and the section table are
+// packed behind it, in their old order, as an assembler or linker would pack them. So the result does not show what
+// was removed, and stamping again does not make the file grow.
 import { hex, refused } from "../../bytes/errors.js";
-import type { Plan } from "../../bytes/plan.js";
-import { Splices } from "../../bytes/splices.js";
-import type { Change } from "../change.js";
-import type { Draft } from "./draft.js";
-import { EHDR, hasBytes, PHDR, PT, SHDR, SHN_LORESERVE, SHN_XINDEX } from "./layout.js";
-import type { MovedTable } from "./move-table.js";
-import type { NoteSegment } from "./segments.js";
-import { trailerEnd } from "./trailer.js";
+import { alignUp, lastAtMost } from "../../bytes/plan.js";
+import { SMALLEST_PAGE, type Draft } from "./draft.js";
+import { contains, endOf, lastEnd, subtract, type Extent } from "./extents.js";
+import { erasure, type Image, type Patch } from "./image.js";
+import { EHDR, SHDR, SHN_LORESERVE, SHN_XINDEX, SHT } from "./layout.js";
 
-interface Extent {
-  offset: number;
-  size: number;
-}
-
-/** Something that may move: where it was, and what it becomes. */
+/** A section that is not mapped, or the section table. Its extent is the old one, and is at 0 if it is new. */
 interface Block extends Extent {
-  bytes: Buffer;
-  changed: boolean;
+  index: number;
   align: number;
-  /** Told where it lands in the new file. */
-  place(offset: number): void;
+  /** Its new contents, if they have changed. */
+  bytes: Buffer | undefined;
 }
 
-/**
- * Unused addresses below the notes. eu-elflint adds a symbol's size to the address of each relocation for it, and
- * reports a text relocation if that reaches a read-only segment.
- */
-const NOTE_GAP = 1 << 20;
+/** Stands for the section table in `Block.index`. */
+const TABLE = 0;
 
-const endOf = (extents: Extent[]): number => extents.reduce((end, { offset, size }) => Math.max(end, offset + size), 0);
+export function arrange(draft: Draft): Image {
+  const { encoding } = draft;
+  const table = Buffer.alloc(draft.tableBytes.length);
+  const blocks = blocksOf(draft, table);
+  const fixed = draft.fixedExtents();
+  const start = packingStart(draft, blocks, lastEnd(fixed));
+  const early = blocks.filter(({ offset }) => offset < start);
+  const { patches, displaced } = settleEarlyBlocks(draft, early, fixed);
+  const packed = blocks.filter(({ offset }) => offset >= start);
+  const tablePosition = packed.at(-1)?.index === TABLE ? packed.length - 1 : packed.length;
 
-export function arrange(draft: Draft, change: Change, notes?: NoteSegment, moved?: MovedTable): Plan {
-  const { source, splices, encoding, file } = draft;
-  draft.settleNames();
-  const header = splices.patch(0, encoding.sizeOf(EHDR), "ELF header");
-  const staying = draft.find((index) => !draft.floating.has(index) && !moved?.sections.includes(index));
-  const ours = [notes?.load, notes?.note, ...(moved?.segments ?? [])];
-  const segments = draft.segments.filter((segment) => segment.type !== PT.NULL && !ours.includes(segment));
-  const oldTable = { offset: file.header.phoff, size: file.segments().length * encoding.sizeOf(PHDR) };
-  const fixed: Extent[] = [
-    { offset: 0, size: header.length },
-    oldTable,
-    ...segments.map(({ offset, filesz }) => ({ offset, size: filesz })),
-    ...staying.flatMap((index) => (hasBytes(draft.get(index, "type")) ? draft.header(index) : [])),
-    // A separate debug file has program headers for bytes that it has not got.
-  ].filter(({ offset, size }) => size > 0 && source.has(offset, size));
-
-  const blocks = blocksOf(draft, header, notes);
-  const imageEnd = Math.max(endOf(fixed), endOf(blocks));
-  const end = trailerEnd(source, imageEnd, change);
-  const keptEnd = onlyBlocksFollow(draft, blocks, endOf(fixed)) ? endOf(fixed) : imageEnd;
-  const [inPlace, tail] = sortBlocks(draft, blocks, fixed, keptEnd);
-  const programHeaders = moved?.table ?? Buffer.alloc(oldTable.size);
-  if (!moved && oldTable.size > 0) splices.replace(oldTable.offset, oldTable.size, programHeaders);
-
-  for (const index of staying) {
-    const offset = draft.get(index, "offset");
-    // An empty section may have pointed into the old tail. A mapped one stays with its segment.
-    if (offset > keptEnd && draft.isMapped(index)) continue;
-    if (offset <= source.size) draft.set(index, { offset: splices.moved(Math.min(offset, keptEnd)) });
-  }
-  for (const segment of segments) {
-    if (segment.offset <= keptEnd) draft.update(segment, { offset: splices.moved(segment.offset) });
-  }
-  const plan = splices.toPlan(keptEnd);
-  if (moved) encoding.encode(EHDR, { phoff: moved.place(plan), phnum: draft.segments.length }, header);
-  for (const block of inPlace) block.place(splices.moved(block.offset));
-  for (const block of tail) {
-    block.place(plan.align(block.align).size);
-    plan.bytes(block.bytes);
+  const image = draft.image.slice({ offset: 0, size: start }).patched(patches);
+  let shoff = draft.sectionTable.offset;
+  for (const block of [...packed.slice(0, tablePosition), ...displaced, ...packed.slice(tablePosition)]) {
+    const offset = alignUp(image.size, block.align);
+    image.append(offset - image.size);
+    image.append(block.bytes ?? draft.image.slice(block));
+    if (block.index === TABLE) shoff = offset;
+    else draft.set(block.index, block.bytes ? { offset, size: block.bytes.length } : { offset });
   }
 
-  const [count, namesIndex] = [draft.count, draft.namesIndex];
-  draft.set(0, { size: count < SHN_LORESERVE ? 0 : count, link: namesIndex < SHN_LORESERVE ? 0 : namesIndex });
-  const shnum = count < SHN_LORESERVE ? count : 0;
-  const shstrndx = namesIndex < SHN_LORESERVE ? namesIndex : SHN_XINDEX;
-  encoding.encode(EHDR, { shnum, shstrndx, shentsize: encoding.sizeOf(SHDR) }, header);
-  draft.tableBytes().copy((blocks.at(-1) as Block).bytes);
-  Buffer.concat(draft.segments.map(({ bytes }) => bytes)).copy(programHeaders);
-  return plan.copy(source, imageEnd, end - imageEnd);
+  const header = draft.image.slice(draft.headerExtent).toBuffer();
+  encoding.encode(EHDR, { shoff, shentsize: encoding.sizeOf(SHDR), ...storeCounts(draft) }, header);
+  draft.tableBytes.copy(table);
+  return image.patched([{ offset: 0, content: header }, ...programTable(draft, header)]);
 }
 
-/** In the order of the tail. The section table is last. */
-function blocksOf(draft: Draft, header: Buffer, notes: NoteSegment | undefined): Block[] {
-  const { encoding, original, file } = draft;
-  const contents = (index: number): Buffer => draft.floating.get(index) ?? draft.bytesOf(index);
+/** The counts for the ELF header. Those that do not fit there go to section 0. */
+function storeCounts(draft: Draft): { shnum: number; shstrndx: number } {
+  const { count, namesIndex } = draft;
+  const countFits = count < SHN_LORESERVE;
+  const indexFits = namesIndex < SHN_LORESERVE;
+  draft.set(0, { size: countFits ? 0 : count, link: indexFits ? 0 : namesIndex });
+  return { shnum: countFits ? count : 0, shstrndx: indexFits ? namesIndex : SHN_XINDEX };
+}
+
+function programTable(draft: Draft, header: Buffer): Patch[] {
+  const { segments, programTableOffset } = draft;
+  if (segments.length === 0) return [];
+  // A larger count is in section 0, and no edit changes it.
+  const count = segments.length < SHN_XINDEX ? { phnum: segments.length } : {};
+  draft.encoding.encode(EHDR, { phoff: programTableOffset, ...count }, header);
+  return [{ offset: programTableOffset, content: Buffer.concat(segments.map(({ bytes }) => bytes)) }];
+}
+
+/** In file order. Of several at one offset, those with no bytes come first. */
+function blocksOf(draft: Draft, table: Buffer): Block[] {
   const blocks: Block[] = [];
-  if (notes) {
-    const { load, note, sections } = notes;
-    const parts = sections.map(contents);
-    const bytes = Buffer.concat(parts);
-    const place = (offset: number): void => {
-      const vaddr = draft.freeAddress(load, NOTE_GAP) + (offset % draft.pageSize);
-      const values = { offset, vaddr, paddr: vaddr, filesz: bytes.length, memsz: bytes.length };
-      for (const segment of [load, note]) draft.update(segment, values);
-      let at = 0;
-      parts.forEach(({ length: size }, part) => {
-        draft.set(sections[part] as number, { offset: offset + at, addr: vaddr + at, size });
-        at += size;
-      });
-    };
-    blocks.push({ offset: load.offset, size: load.filesz, bytes, changed: true, align: 4, place });
+  for (const index of draft.find((each) => !draft.isMapped(each) && draft.get(each, "type") !== SHT.NULL)) {
+    const { offset, size } = draft.extent(index);
+    const bytes = draft.resized.get(index);
+    const inFile = offset <= draft.image.size;
+    if (inFile || bytes) blocks.push({ index, offset: inFile ? offset : 0, size, bytes, align: alignOf(draft, index) });
   }
-
-  const last = (index: number): number => (index === draft.namesIndex ? Infinity : index);
-  for (const index of [...draft.floating.keys()].sort((a, b) => last(a) - last(b))) {
-    if (notes?.sections.includes(index)) continue;
-    const { offset, size, addralign } = draft.header(index);
-    const bytes = contents(index);
-    const place = (at: number): void => draft.set(index, { offset: at, size: bytes.length });
-    const changed = draft.floating.get(index) !== undefined;
-    blocks.push({ offset: size > 0 ? offset : 0, size, bytes, changed, align: Math.min(addralign, 4096), place });
-  }
-
-  blocks.push({
-    offset: original.count > 0 ? file.header.shoff : 0,
-    size: original.bytes.length,
-    bytes: Buffer.alloc(draft.count * encoding.sizeOf(SHDR)),
-    changed: true,
-    align: encoding.is64 ? 8 : 4,
-    place: (shoff) => encoding.encode(EHDR, { shoff }, header),
-  });
-  return blocks;
+  blocks.push({ ...draft.sectionTable, index: TABLE, bytes: table, align: draft.encoding.addressSize });
+  return blocks.sort((a, b) => a.offset - b.offset || a.size - b.size);
 }
 
-/** Whether the image after `start` is only blocks and padding. Bytes that no header describes must be kept. */
-function onlyBlocksFollow({ source }: Draft, blocks: Block[], start: number): boolean {
+/** Its stated alignment, as far as the old offset kept to it. So a wild one cannot blow the file up. */
+function alignOf(draft: Draft, index: number): number {
+  const offset = draft.get(index, "offset");
+  const stated = draft.get(index, "addralign");
+  const limit = offset === 0 ? Math.min(stated, SMALLEST_PAGE) : stated;
+  let align = 1;
+  while (align * 2 <= limit && offset % (align * 2) === 0) align *= 2;
+  return align;
+}
+
+/** Where packing starts: behind what the loader needs, bytes that no header describes, and sections that overlap. */
+function packingStart(draft: Draft, blocks: Block[], fixedEnd: number): number {
+  const { source } = draft;
+  // An object keeps its layout up to the first change.
+  const firstChange = draft.linked ? undefined : blocks.find(({ offset, bytes }) => offset > 0 && bytes);
+  let start = Math.max(fixedEnd, firstChange?.offset ?? 0);
   let position = start;
-  for (const { offset, size } of blocks.toSorted((a, b) => a.offset - b.offset)) {
-    if (offset > position && !source.isZero(position, offset - position)) return false;
-    position = Math.max(position, offset + size);
+  for (const block of blocks) {
+    if (block.size === 0 || endOf(block) <= start) continue;
+    if (block.offset < position) start = Math.max(position, endOf(block));
+    else if (!source.isZero(position, block.offset - position)) start = block.offset;
+    position = Math.max(position, endOf(block));
   }
-  return true;
+  return source.isZero(position, source.size - position) ? start : source.size;
 }
 
-/** Splits the blocks into those that stay and those of the tail. No stale copy of a record is left behind. */
-function sortBlocks(draft: Draft, blocks: Block[], fixed: Extent[], keptEnd: number): [Block[], Block[]] {
-  const [inPlace, tail]: [Block[], Block[]] = [[], []];
-  const overwritten = new Splices(draft.source);
-  for (const block of blocks) {
-    const { offset, size, bytes, changed } = block;
-    const kept = size > 0 && offset < keptEnd;
-    const stays = kept && bytes.length <= size;
-    (stays ? inPlace : tail).push(block);
-    if (!kept || !changed) continue;
-    overwritten.replace(offset, size, size);
-    const used = stays ? bytes.length : 0;
-    if (used > 0) draft.splices.replace(offset, used, bytes);
-    if (used < size) draft.splices.replace(offset + used, size - used, size - used);
+/** Of the changed blocks ahead of the packed part, those of another size must leave, with no stale copy behind. */
+function settleEarlyBlocks(draft: Draft, early: Block[], fixed: Extent[]): { patches: Patch[]; displaced: Block[] } {
+  const unchanged = [...fixed, ...early.filter(({ bytes }) => !bytes)];
+  const free = subtract({ offset: 0, size: draft.image.size }, unchanged);
+  const patches: Patch[] = [];
+  const displaced: Block[] = [];
+  for (const block of early) {
+    const { index, offset, size, bytes } = block;
+    if (!bytes) continue;
+    const room = free[lastAtMost(free, offset, (each) => each.offset)];
+    const ownsItsBytes = size > 0 && room !== undefined && contains(room, block);
+    if (ownsItsBytes && bytes.length === size) {
+      patches.push({ offset, content: bytes });
+      continue;
+    }
+    displaced.push(block);
+    if (ownsItsBytes) patches.push(erasure(block));
+    // Go's linker and patchelf put these two inside a segment. They hold no record, so the old ones may stay.
+    else if (size > 0 && index !== TABLE && index !== draft.namesIndex) throw sharesBytes(draft, block);
   }
-  const shared = fixed.find(({ offset, size }) => overwritten.disturbs(offset, size));
-  if (shared) throw refused(`a section that must change shares its bytes with the part at ${hex(shared.offset)}`);
-  return [inPlace, tail];
+  const rank = ({ index }: Block): number => (index === TABLE ? draft.count : index);
+  return { patches, displaced: displaced.sort((a, b) => rank(a) - rank(b)) };
+}
+
+function sharesBytes(draft: Draft, { index, offset }: Block): Error {
+  const cause = `section ${draft.name(index)} at ${hex(offset)} must change, and shares its bytes with another part`;
+  return refused(`${cause}; pass the file through objcopy first`);
 }

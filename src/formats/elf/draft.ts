@@ -1,22 +1,15 @@
-// An ELF file being edited. Section numbers live in symbols, groups and other headers, so sections are changed or
-// appended, and never renumbered.
+// An ELF file being edited: its bytes, and its two tables of headers. `arrange` turns it into the new file.
+import { hex, refused } from "../../bytes/errors.js";
+import { LIMITS } from "../../bytes/limits.js";
 import { alignUp } from "../../bytes/plan.js";
 import type { Source } from "../../bytes/source.js";
-import { Splices } from "../../bytes/splices.js";
+import { View } from "../../bytes/view.js";
+import { endOf, fileExtent, lastEnd, type Extent } from "./extents.js";
 import { sectionsFromSegments } from "./from-segments.js";
-import {
-  ElfFile,
-  ET,
-  PHDR,
-  PT,
-  SHDR,
-  SHF,
-  SHT,
-  type Encoding,
-  type ProgramHeader,
-  type SectionHeader,
-} from "./layout.js";
-import { SectionTable } from "./section-table.js";
+import { Image, type Patch } from "./image.js";
+import { EHDR, ElfFile, ET, hasBytes, PHDR, PT, SHDR, SHF, SHT } from "./layout.js";
+import type { Encoding, ProgramHeader, SectionHeader } from "./layout.js";
+import { isStrayNote, SectionTable } from "./section-table.js";
 
 /** The name of a section of ours that holds nothing: one that was emptied, or that marks a place. */
 export const PLACEHOLDER = ".objcomment";
@@ -29,68 +22,107 @@ export interface Segment extends ProgramHeader {
 }
 
 export class Draft {
+  /** The file as it was. */
   readonly file: ElfFile;
   readonly encoding: Encoding;
-  readonly original: SectionTable;
   readonly linked: boolean;
+  /** Whether the file came with a section table. If not, its sections are made up from its segments. */
+  readonly described: boolean;
+  /** A separate debug file keeps the headers of a program's code and constants, without their bytes. */
+  readonly isDebugFile: boolean;
+  /** The bytes as they now are, but for the ELF header and the two tables, which are written last. */
+  image: Image;
+  /** The same, for reading. */
+  source: Source;
   segments: Segment[];
-  /** Changes to bytes that stay where they are. */
-  readonly splices: Splices;
-  /** The sections that may move in the file, with their new bytes if they have any. */
-  readonly floating = new Map<number, Buffer | undefined>();
+  programTableOffset: number;
+  /** Where the old section table lies. It is empty if there is none. */
+  sectionTable: Extent;
+  namesIndex: number;
+  /** The new contents of sections that are not mapped. Their headers still tell where the old contents are. */
+  resized = new Map<number, Buffer>();
   /** The sections in which old bytes have moved or gone. */
   readonly shifted = new Set<number>();
-  readonly namesIndex: number;
-  private readonly table: Buffer;
-  private readonly appended: Buffer[] = [];
-  private readonly renamed = new Map<number, string>();
+  private table: Buffer;
+  private names: Buffer;
   private readonly entrySize: number;
 
-  constructor(readonly source: Source) {
-    const file = (this.file = new ElfFile(source));
+  constructor(source: Source) {
+    const file = new ElfFile(source);
+    const original = new SectionTable(file);
+    this.file = file;
     this.encoding = file.encoding;
     this.entrySize = this.encoding.sizeOf(SHDR);
-    this.original = new SectionTable(file);
     this.linked = file.header.type !== ET.REL;
-    this.splices = new Splices(source);
+    this.image = Image.of(source);
+    this.source = source;
+    this.programTableOffset = file.header.phoff;
     const size = this.encoding.sizeOf(PHDR);
     this.segments = file.segments().map((segment, index) => {
-      return { ...segment, bytes: Buffer.from(source.read(file.header.phoff + index * size, size, "program header")) };
+      const bytes = source.read(file.header.phoff + index * size, size, "program header");
+      return { ...segment, bytes: Buffer.from(bytes) };
     });
+    this.sectionTable = { offset: original.count > 0 ? file.header.shoff : 0, size: original.bytes.length };
+    this.described = original.describesFile;
+    this.table = this.described ? Buffer.from(original.bytes) : Buffer.alloc(this.entrySize);
+    this.names = this.described ? original.names() : Buffer.alloc(1);
+    this.namesIndex = original.namesIndex;
+    if (!this.described) this.describeSegments();
+    this.isDebugFile = this.linked && this.find((index) => this.isHollowCode(index)).length > 0;
+  }
 
-    const described = this.original.count > 1;
-    this.table = described ? Buffer.from(this.original.bytes) : Buffer.alloc(this.entrySize);
-    if (!described) for (const { name, ...header } of sectionsFromSegments(file)) this.append(name, header);
-    this.namesIndex = described
-      ? this.original.namesIndex
-      : this.append(".shstrtab", { type: SHT.STRTAB, addralign: 1 });
-    this.floating.set(this.namesIndex, undefined);
+  private describeSegments(): void {
+    const sections = [...sectionsFromSegments(this.file), { name: ".shstrtab", type: SHT.STRTAB, addralign: 1 }];
+    this.namesIndex = sections.length;
+    for (const { name, ...header } of sections) this.append(name, header);
+  }
+
+  private isHollowCode(index: number): boolean {
+    return this.get(index, "type") === SHT.NOBITS && (this.isNamed(index, ".text") || this.isNamed(index, ".dynsym"));
   }
 
   get count(): number {
-    return this.table.length / this.entrySize + this.appended.length;
+    return this.table.length / this.entrySize;
+  }
+
+  /** The section table as it now is. */
+  get tableBytes(): Buffer {
+    return this.table;
   }
 
   private entry(index: number): Buffer {
-    const start = index * this.entrySize;
-    const late = this.appended[index - this.table.length / this.entrySize];
-    return late ?? this.table.subarray(start, start + this.entrySize);
+    return this.table.subarray(index * this.entrySize, (index + 1) * this.entrySize);
   }
 
   get(index: number, field: keyof SectionHeader): number {
-    return this.encoding.get(this.entry(index), 0, SHDR.fields[field]);
+    return this.encoding.get(this.table, index * this.entrySize, SHDR.fields[field]);
   }
 
   header(index: number): SectionHeader {
-    return this.encoding.decode(SHDR, this.entry(index));
+    return this.encoding.decode(SHDR, this.table, index * this.entrySize);
   }
 
   set(index: number, values: Partial<SectionHeader>): void {
     this.encoding.encode(SHDR, values, this.entry(index));
   }
 
+  /** The bytes that a section has in the file. */
+  extent(index: number): Extent {
+    return { offset: this.get(index, "offset"), size: hasBytes(this.get(index, "type")) ? this.get(index, "size") : 0 };
+  }
+
   name(index: number): string {
-    return this.renamed.get(index) ?? this.original.name(index);
+    const names = new View(this.names);
+    const start = Math.min(this.get(index, "name"), names.length);
+    return names.text(start, names.nul(start, start + LIMITS.nameBytes));
+  }
+
+  nameStarts(index: number, prefix: string): boolean {
+    return new View(this.names).spells(this.get(index, "name"), prefix);
+  }
+
+  isNamed(index: number, name: string): boolean {
+    return this.names[this.get(index, "name") + name.length] === 0 && this.nameStarts(index, name);
   }
 
   /** The indices of the sections that pass a test. */
@@ -100,9 +132,18 @@ export class Draft {
     return found;
   }
 
-  isNamed(index: number, name: string): boolean {
-    const renamed = this.renamed.get(index);
-    return renamed === undefined ? this.original.isNamed(index, name) : renamed === name;
+  named(name: string): number[] {
+    return this.find((index) => this.isNamed(index, name));
+  }
+
+  ofType(...types: number[]): number[] {
+    return this.find((index) => types.includes(this.get(index, "type")));
+  }
+
+  /** The sections that hold notes, and whose headers can be believed. */
+  noteSections(): number[] {
+    const isSound = (index: number): boolean => !(this.linked && isStrayNote(this.header(index), this.name(index)));
+    return this.ofType(SHT.NOTE).filter((index) => this.get(index, "size") > 0 && isSound(index));
   }
 
   bytesOf(index: number): Buffer {
@@ -114,54 +155,106 @@ export class Draft {
     return this.linked && (this.get(index, "flags") & SHF.ALLOC) !== 0;
   }
 
-  /** A separate debug file keeps the headers of a program's code and constants, without their bytes. */
-  get isDebugFile(): boolean {
-    const isHollow = (index: number): boolean =>
-      this.get(index, "type") === SHT.NOBITS && (this.isNamed(index, ".text") || this.isNamed(index, ".dynsym"));
-    return this.linked && this.find(isHollow).length > 0;
+  private rename(index: number, name: string): void {
+    const entry = `${name}\0`;
+    if (!this.names.includes(entry)) {
+      const separator = this.names.at(-1) === 0 ? "" : "\0";
+      this.names = Buffer.concat([this.names, Buffer.from(separator + entry)]);
+      this.resized.set(this.namesIndex, this.names);
+    }
+    this.set(index, { name: this.names.indexOf(entry) });
   }
 
   private append(name: string, header: Partial<SectionHeader>): number {
-    this.appended.push(this.encoding.encode(SHDR, header));
-    this.renamed.set(this.count - 1, name);
+    this.table = Buffer.concat([this.table, this.encoding.encode(SHDR, header)]);
+    this.rename(this.count - 1, name);
     return this.count - 1;
+  }
+
+  /** Whether a section was emptied by an earlier edit, and belongs to no group. */
+  isRetired(index: number): boolean {
+    const isFree = this.get(index, "size") === 0 && (this.get(index, "flags") & (SHF.GROUP | SHF.ALLOC)) === 0;
+    return isFree && this.isNamed(index, PLACEHOLDER);
   }
 
   /** Adds a section that has no place in the file yet. It takes the number of a retired one if it can. */
   add(name: string, header: Partial<SectionHeader>): number {
-    const [free] = this.find(
-      (index) => this.get(index, "size") === 0 && this.isNamed(index, PLACEHOLDER) && !this.floating.has(index),
-    );
+    const [free] = this.find((index) => this.isRetired(index));
     if (free === undefined) return this.append(name, header);
     this.encoding.encode(SHDR, header, this.entry(free).fill(0));
-    this.renamed.set(free, name);
+    this.resized.delete(free);
+    this.rename(free, name);
     return free;
   }
 
-  /** Tools complain of an empty note section, so one becomes a plain empty section. */
+  /** Tools complain of an empty note section, so one becomes a plain empty section. Its group still lists it. */
   retire(index: number): void {
-    const flags = this.linked ? 0 : SHF.EXCLUDE;
+    const group = this.get(index, "flags") & SHF.GROUP;
+    const flags = this.linked ? group : group + SHF.EXCLUDE;
     this.set(index, { type: SHT.PROGBITS, flags, addr: 0, addralign: 1 });
-    this.renamed.set(index, PLACEHOLDER);
-    this.floating.set(index, Buffer.alloc(0));
+    this.resized.set(index, Buffer.alloc(0));
+    this.rename(index, PLACEHOLDER);
   }
 
-  /** Gives each new name its place in the name table. */
-  settleNames(): void {
-    const old = this.original.count > 1 ? this.original.names() : Buffer.alloc(1);
-    let names = old;
-    for (const [index, name] of this.renamed) {
-      if (!names.includes(`${name}\0`)) {
-        names = Buffer.concat([names, Buffer.from(`${names.at(-1) ? "\0" : ""}${name}\0`)]);
-      }
-      this.set(index, { name: names.indexOf(`${name}\0`) });
+  /** Keeps the sections in `order`, which starts with 0. The caller mends the numbers in headers and symbols. */
+  reorder(order: number[]): void {
+    this.table = Buffer.concat(order.map((index) => this.entry(index)));
+    this.namesIndex = order.indexOf(this.namesIndex);
+    this.resized = new Map([...this.resized].map(([index, bytes]) => [order.indexOf(index), bytes]));
+  }
+
+  /** Drops the bytes from `end` on, in a draft that has not been patched. */
+  cut(end: number): void {
+    this.image = this.image.slice({ offset: 0, size: end });
+    this.source = this.source.slice(0, end, "image", "file");
+  }
+
+  private setImage(image: Image): void {
+    this.image = image;
+    this.source = image.toPlan().toSource();
+  }
+
+  patch(patches: readonly Patch[]): void {
+    if (patches.length > 0) this.setImage(this.image.patched(patches));
+  }
+
+  /** Opens a gap. `size` is whole pages if a segment follows, so that each offset stays congruent to its address. */
+  insertZeros(at: number, size: number): void {
+    const sections = this.find(() => true);
+    const parts = [this.sectionTable, ...this.fixedExtents(), ...sections.map((index) => this.extent(index))];
+    if (parts.some((part) => part.offset < at && endOf(part) > at)) {
+      throw refused(`its parts overlap at ${hex(at)}, where we need room; link in an object from 'objcomment emit'`);
     }
-    if (names !== old) this.floating.set(this.namesIndex, names);
+    // What has no bytes, such as .bss, stays with the segment before the gap unless another follows.
+    const segmentsFollow = at < lastEnd(this.fixedExtents());
+    for (const index of sections) {
+      const offset = this.get(index, "offset");
+      if (offset >= at && (segmentsFollow || !this.isMapped(index))) this.set(index, { offset: offset + size });
+    }
+    for (const segment of this.segments) {
+      const hasPlace = segment.filesz > 0 || (segment.memsz > 0 && segment.type !== PT.GNU_STACK);
+      if (segmentsFollow && hasPlace && segment.offset >= at) this.update(segment, { offset: segment.offset + size });
+    }
+    if (this.programTableOffset >= at) this.programTableOffset += size;
+    if (this.sectionTable.size > 0 && this.sectionTable.offset >= at) this.sectionTable.offset += size;
+    const head = this.image.slice({ offset: 0, size: at });
+    this.setImage(head.append(size).append(this.image.from(at)));
   }
 
-  /** The section table as it now is. */
-  tableBytes(): Buffer {
-    return Buffer.concat([this.table, ...this.appended]);
+  get headerExtent(): Extent {
+    return { offset: 0, size: this.encoding.sizeOf(EHDR) };
+  }
+
+  get programTable(): Extent {
+    return { offset: this.programTableOffset, size: this.segments.length * this.encoding.sizeOf(PHDR) };
+  }
+
+  /** The bytes that the loader finds by their offset. */
+  fixedExtents(): Extent[] {
+    const segments = this.isDebugFile ? [] : this.segments.filter(({ type }) => type !== PT.NULL);
+    const sections = this.find((index) => this.isMapped(index)).map((index) => this.extent(index));
+    const extents = [this.headerExtent, this.programTable, ...segments.map(fileExtent), ...sections];
+    return extents.filter(({ offset, size }) => size > 0 && this.source.has(offset, size));
   }
 
   get loads(): Segment[] {
@@ -173,14 +266,15 @@ export class Draft {
     return this.loads.reduce((size, { align }) => Math.max(size, align), SMALLEST_PAGE);
   }
 
-  /** The first free page that is `gap` bytes above every segment but `except`. */
-  freeAddress(except?: Segment, gap = 0): number {
-    const top = this.loads.reduce((end, load) => (load === except ? end : Math.max(end, load.vaddr + load.memsz)), 0);
+  /** The first free page that is `gap` bytes above every segment. */
+  freeAddress(gap = 0): number {
+    const top = this.loads.reduce((end, { vaddr, memsz }) => Math.max(end, vaddr + memsz), 0);
     return alignUp(top + gap, this.pageSize);
   }
 
   insertAfter(earlier: Segment | undefined, ...segments: Segment[]): void {
-    this.segments.splice(this.segments.indexOf(earlier as Segment) + 1, 0, ...segments);
+    const position = earlier ? this.segments.indexOf(earlier) + 1 : this.segments.length;
+    this.segments.splice(position, 0, ...segments);
   }
 
   newSegment(values: Partial<ProgramHeader>): Segment {
@@ -189,6 +283,12 @@ export class Draft {
   }
 
   update(segment: Segment, values: Partial<ProgramHeader>): void {
-    this.encoding.encode(PHDR, values, Object.assign(segment, values).bytes);
+    Object.assign(segment, values);
+    this.encoding.encode(PHDR, values, segment.bytes);
+  }
+
+  /** Points a segment at bytes that are loaded at `address`. */
+  point(segment: Segment, { offset, size }: Extent, address: number): void {
+    this.update(segment, { offset, vaddr: address, paddr: address, filesz: size, memsz: size });
   }
 }

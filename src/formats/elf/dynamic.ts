@@ -3,7 +3,8 @@ import { LIMITS } from "../../bytes/limits.js";
 import type { Collector } from "../../records/collector.js";
 import type { RecordKind } from "../../records/model.js";
 import { RPATH, RUNPATH, SONAME } from "../../records/origins.js";
-import { DT, DYN, PT, type ElfFile, type Extent, type ProgramHeader } from "./layout.js";
+import type { Extent } from "./extents.js";
+import { DT, DYN, PT, type ElfFile, type ProgramHeader } from "./layout.js";
 
 export interface DynamicEntry {
   tag: number;

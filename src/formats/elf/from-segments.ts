@@ -2,14 +2,14 @@
 // first section table must get sections for all that it loads.
 import { refused } from "../../bytes/errors.js";
 import { dynamicEntries, dynamicStrings } from "./dynamic.js";
+import { endOf, fileExtent, type Extent } from "./extents.js";
 import { DT, DYN, PF, PHDR, PT, SHF, SHT, type ElfFile, type ProgramHeader, type SectionHeader } from "./layout.js";
 
 export type NamedSection = Partial<Omit<SectionHeader, "name">> & { name: string };
 
-interface Part {
-  offset: number;
-  size: number;
-  section?: NamedSection;
+/** A range whose edges must be edges of sections, with the section that it is, if it is a special one. */
+interface Part extends Extent {
+  section?: NamedSection | undefined;
 }
 
 const MOST_SEGMENTS = 1000;
@@ -21,54 +21,76 @@ const SPECIAL = new Map<number, NamedSection>([
   [PT.GNU_EH_FRAME, { name: ".eh_frame_hdr", flags: SHF.ALLOC }],
 ]);
 
-/** The ranges whose edges must be edges of sections. */
-function partsOf(file: ElfFile, segments: ProgramHeader[]): Part[] {
-  return segments.flatMap(({ type, offset, filesz: size, align }): Part[] => {
-    if (type === PT.LOAD || type === PT.NULL || type === PT.PHDR || size === 0) return [];
-    const special = SPECIAL.get(type);
-    const part = { offset, size, section: special && { ...special, addralign: Math.max(align, 1) } };
-    const entries = type === PT.DYNAMIC ? dynamicEntries(file, offset, size) : [];
-    if (!entries.some(({ tag }) => tag === DT.STRTAB)) return [part];
-    const section = { name: ".dynstr", type: SHT.STRTAB, flags: SHF.ALLOC };
-    return [part, { ...dynamicStrings(file, segments, entries), section }];
-  });
-}
-
 export function sectionsFromSegments(file: ElfFile): NamedSection[] {
   const segments = file.segments();
-  if (segments.length > MOST_SEGMENTS) throw refused(`it has no section table, and over ${MOST_SEGMENTS} segments`);
-  const parts = partsOf(file, segments);
-  const { ehsize, phoff } = file.header;
-  const headersEnd = phoff + segments.length * file.encoding.sizeOf(PHDR);
-  const sections: NamedSection[] = [];
-  for (const { type, flags: access, offset, vaddr, filesz, memsz } of segments) {
-    if (type === PT.TLS && memsz > filesz) {
-      const place = { addr: vaddr + filesz, offset: offset + filesz, size: memsz - filesz, addralign: 1 };
-      sections.push({ ...SPECIAL.get(type), name: ".tbss", type: SHT.NOBITS, ...place });
-    }
-    if (type !== PT.LOAD) continue;
-    const flags = SHF.ALLOC | (access & PF.W ? SHF.WRITE : 0) | (access & PF.X ? SHF.EXECINSTR : 0);
-    const name = access & PF.X ? ".text" : access & PF.W ? ".data" : ".rodata";
-    const end = offset + filesz;
-    const start =
-      phoff >= offset && phoff <= Math.max(offset, ehsize) ? Math.min(headersEnd, end) : Math.max(offset, ehsize);
-    const cuts = parts.flatMap((part) => [part.offset, part.offset + part.size]).filter((at) => at > start && at < end);
-    const edges = start < end ? [...new Set([start, ...cuts, end])].sort((a, b) => a - b) : [];
-    edges.slice(0, -1).forEach((at, index) => {
-      const special = parts.find((part) => part.section && at >= part.offset && at < part.offset + part.size);
-      const place = { addr: vaddr + at - offset, offset: at, size: (edges[index + 1] as number) - at };
-      const section = { name, type: SHT.PROGBITS, flags, addralign: 1, ...place, ...special?.section };
-      sections.push(
-        special?.section ? { ...section, flags: special.section.flags ?? flags & ~SHF.EXECINSTR } : section,
-      );
-    });
-    if (memsz > filesz) {
-      const place = { addr: vaddr + filesz, offset: end, size: memsz - filesz, addralign: 1 };
-      sections.push({ name: ".bss", type: SHT.NOBITS, flags, ...place });
-    }
+  if (segments.length > MOST_SEGMENTS) {
+    throw refused(`it has no section table, and over ${MOST_SEGMENTS} segments; stamp it before the table is stripped`);
   }
-  sections.sort((a, b) => (a.addr ?? 0) - (b.addr ?? 0) || (a.name === ".tbss" ? -1 : b.name === ".tbss" ? 1 : 0));
+  const parts = segments.flatMap((segment) => partsOf(file, segments, segment));
+  const headers = { offset: file.header.phoff, size: segments.length * file.encoding.sizeOf(PHDR) };
+  const sections: NamedSection[] = [];
+  // .tbss takes no addresses of its own. It goes in first, so that it stays ahead of the section that shares them.
+  for (const segment of segments.filter(({ type }) => type === PT.TLS)) {
+    sections.push(...zerosOf(segment, ".tbss", SHF.ALLOC | SHF.WRITE | SHF.TLS));
+  }
+  for (const load of segments.filter(({ type }) => type === PT.LOAD)) {
+    const start = contentStart(load, file.header.ehsize, headers);
+    sections.push(...contentsOf(load, start, parts), ...zerosOf(load, ".bss", sectionFlags(load)));
+  }
+  sections.sort((a, b) => (a.addr ?? 0) - (b.addr ?? 0));
   const link = sections.findIndex(({ name }) => name === ".dynstr") + 1;
   const entsize = file.encoding.sizeOf(DYN);
   return sections.map((section) => (section.type === SHT.DYNAMIC ? { ...section, link, entsize } : section));
+}
+
+function partsOf(file: ElfFile, segments: ProgramHeader[], segment: ProgramHeader): Part[] {
+  const { type, offset, filesz, align } = segment;
+  if (type === PT.LOAD || type === PT.NULL || type === PT.PHDR || filesz === 0) return [];
+  const special = SPECIAL.get(type);
+  const parts: Part[] = [{ ...fileExtent(segment), section: special && { ...special, addralign: Math.max(align, 1) } }];
+  const entries = type === PT.DYNAMIC ? dynamicEntries(file, offset, filesz) : [];
+  if (entries.some(({ tag }) => tag === DT.STRTAB)) {
+    const section = { name: ".dynstr", type: SHT.STRTAB, flags: SHF.ALLOC };
+    parts.push({ ...dynamicStrings(file, segments, entries), section });
+  }
+  return parts;
+}
+
+/** Where a segment's bytes start, after the headers that it begins with. */
+function contentStart(load: ProgramHeader, headerSize: number, programTable: Extent): number {
+  const start = Math.max(load.offset, headerSize);
+  const beginsWithTable = programTable.offset >= load.offset && programTable.offset <= start;
+  return beginsWithTable ? endOf(programTable) : start;
+}
+
+function sectionFlags({ flags }: ProgramHeader): number {
+  return SHF.ALLOC | (flags & PF.W ? SHF.WRITE : 0) | (flags & PF.X ? SHF.EXECINSTR : 0);
+}
+
+function sectionName({ flags }: ProgramHeader): string {
+  if (flags & PF.X) return ".text";
+  return flags & PF.W ? ".data" : ".rodata";
+}
+
+/** The sections for a segment's bytes from `start` on, cut at the edges of the parts. */
+function contentsOf(load: ProgramHeader, start: number, parts: Part[]): NamedSection[] {
+  const end = endOf(fileExtent(load));
+  if (start >= end) return [];
+  const cuts = parts.flatMap((part) => [part.offset, endOf(part)]).filter((cut) => cut > start && cut < end);
+  const starts = [...new Set([start, ...cuts])].sort((a, b) => a - b);
+  const flags = sectionFlags(load);
+  return starts.map((offset, position) => {
+    const size = (starts[position + 1] ?? end) - offset;
+    const plain = { type: SHT.PROGBITS, addralign: 1, addr: load.vaddr + offset - load.offset, offset, size };
+    const special = parts.find((part) => part.section && offset >= part.offset && offset < endOf(part))?.section;
+    if (!special) return { ...plain, name: sectionName(load), flags };
+    return { ...plain, flags: flags & ~SHF.EXECINSTR, ...special };
+  });
+}
+
+/** The section for the zeros that follow a segment's bytes in memory, if there are any. */
+function zerosOf({ offset, vaddr, filesz, memsz }: ProgramHeader, name: string, flags: number): NamedSection[] {
+  if (memsz <= filesz) return [];
+  const place = { addr: vaddr + filesz, offset: offset + filesz, size: memsz - filesz, addralign: 1 };
+  return [{ name, type: SHT.NOBITS, flags, ...place }];
 }

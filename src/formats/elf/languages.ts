@@ -1,7 +1,8 @@
 // Where Go and Rust leave the list of what a program was built from.
 import type { Collector } from "../../records/collector.js";
 import { readGoBuildInfo } from "../languages/go.js";
-import { offsetOfAddress, PF, PT, type ElfFile, type Extent } from "./layout.js";
+import type { Extent } from "./extents.js";
+import { offsetOfAddress, PF, PT, type ElfFile } from "./layout.js";
 
 export const GO_BUILD_INFO = ".go.buildinfo";
 /** Every Go program has this table, so it shows that a search may be worth its time. */

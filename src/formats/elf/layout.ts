@@ -7,7 +7,9 @@ import type { View } from "../../bytes/view.js";
 
 export const ET = { REL: 1, EXEC: 2, DYN: 3, CORE: 4 } as const;
 // prettier-ignore
-export const EM = { X86: 3, MIPS: 8, S390: 22, ARM: 40, X86_64: 62, AARCH64: 183, RISCV: 243, LOONGARCH: 258 } as const;
+export const EM = {
+  X86: 3, MIPS: 8, POWERPC: 20, POWERPC64: 21, S390: 22, ARM: 40, X86_64: 62, AARCH64: 183, RISCV: 243, LOONGARCH: 258,
+} as const;
 // prettier-ignore
 export const SHT = {
   NULL: 0, PROGBITS: 1, SYMTAB: 2, STRTAB: 3, RELA: 4, HASH: 5, DYNAMIC: 6, NOTE: 7, NOBITS: 8, REL: 9, SHLIB: 10,
@@ -72,16 +74,12 @@ export const DYN = struct([8, 16], { tag: [0, 4, 0, 8], value: [4, 4, 8, 8] });
 export const SYM = struct([16, 24], {
   name: [0, 4, 0, 4], value: [4, 4, 8, 8], size: [8, 4, 16, 8], info: [12, 1, 4, 1], shndx: [14, 2, 6, 2],
 });
+/** An entry of a property note whose value is one word. ELF64 pads it. */
+export const PROPERTY = struct([12, 16], { type: [0, 4, 0, 4], datasz: [4, 4, 4, 4], value: [8, 4, 8, 4] });
 export const NHDR = struct([12, 12], { namesz: [0, 4, 0, 4], descsz: [4, 4, 4, 4], type: [8, 4, 8, 4] });
 
 export type SectionHeader = Values<typeof SHDR>;
 export type ProgramHeader = Values<typeof PHDR>;
-
-/** A range of the file. */
-export interface Extent {
-  offset: number;
-  size: number;
-}
 
 /** A width and a byte order. */
 export class Encoding {
@@ -140,22 +138,22 @@ export class Encoding {
   ): Buffer {
     for (const [name, value] of Object.entries(values) as [Name, number][]) {
       const field = layout.fields[name];
-      const at = field[this.is64 ? 2 : 0];
-      const size = field[this.is64 ? 3 : 1];
-      if (!Number.isSafeInteger(value) || value < 0 || value >= 2 ** (size * 8)) {
-        throw refused(`the ELF field ${name} cannot hold ${hex(value)}`);
+      if (!Number.isSafeInteger(value) || value < 0 || value >= 2 ** (8 * field[this.is64 ? 3 : 1])) {
+        throw refused(`the ELF field ${name} cannot hold ${hex(value)}; link in an object from 'objcomment emit'`);
       }
-      this.store(bytes, at, size, value);
+      this.set(bytes, 0, field, value);
     }
     return bytes;
   }
 
-  /** Stores a number of `size` bytes. */
-  store(bytes: Buffer, at: number, size: number, value: number): void {
-    if (size === 8 && this.littleEndian) bytes.writeBigUInt64LE(BigInt(value), at);
-    else if (size === 8) bytes.writeBigUInt64BE(BigInt(value), at);
-    else if (this.littleEndian) bytes.writeUIntLE(value, at, size);
-    else bytes.writeUIntBE(value, at, size);
+  /** Stores one field of the structure at `base`. Of a value that is too large, it stores the low bytes. */
+  set(bytes: Buffer, base: number, field: Field, value: number | bigint): void {
+    const at = base + field[this.is64 ? 2 : 0];
+    const size = field[this.is64 ? 3 : 1];
+    if (size === 8 && this.littleEndian) bytes.writeBigUInt64LE(BigInt.asUintN(64, BigInt(value)), at);
+    else if (size === 8) bytes.writeBigUInt64BE(BigInt.asUintN(64, BigInt(value)), at);
+    else if (this.littleEndian) bytes.writeUIntLE(Number(value) % 2 ** (8 * size), at, size);
+    else bytes.writeUIntBE(Number(value) % 2 ** (8 * size), at, size);
   }
 }
 
@@ -262,10 +260,6 @@ export class ElfFile {
 
 export function hasBytes(type: number): boolean {
   return type !== SHT.NOBITS && type !== SHT.NULL;
-}
-
-export function overlaps(a: Extent, b: Extent): boolean {
-  return a.size > 0 && b.size > 0 && a.offset < b.offset + b.size && b.offset < a.offset + a.size;
 }
 
 /** Where the file holds the `length` bytes that the loader maps at an address. */

@@ -2,7 +2,7 @@
 import { decodeText } from "../../bytes/text.js";
 import type { Collector } from "../../records/collector.js";
 import { defaultLibrary } from "../directives.js";
-import type { Extent } from "./layout.js";
+import type { Extent } from "./extents.js";
 
 /** One pair, by offsets into its section. */
 export interface OptionPair {

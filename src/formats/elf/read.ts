@@ -1,6 +1,5 @@
 // Finds the records of an ELF file: by its sections, and by its segments where the sections leave something out.
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
-import { alignUp } from "../../bytes/plan.js";
 import type { Collector } from "../../records/collector.js";
 import { unmarkedKind } from "../../records/marker.js";
 import type { FileType } from "../../records/model.js";
@@ -8,10 +7,11 @@ import { DLOPEN } from "../../records/origins.js";
 import { CARGO_SECTION, readCargoCrates } from "../languages/cargo.js";
 import { dynamicEntries, dynamicStrings, readDynamicNames, wantsDynamic } from "./dynamic.js";
 import { GO_BUILD_INFO, GO_LINE_TABLE, readGo, searchForGo, wantsGo } from "./languages.js";
-import { ElfFile, ET, overlaps, PT, SHDR, SHF, SHT, type Extent, type ProgramHeader } from "./layout.js";
+import { fileExtent, overlaps, type Extent } from "./extents.js";
+import { ElfFile, ET, PT, SHDR, SHF, SHT, type ProgramHeader } from "./layout.js";
 import { readLinkerOptions } from "./linker-options.js";
 import { readNote, wantsNote } from "./note-records.js";
-import { forEachNote, NOTE_HEADER_SIZE } from "./notes.js";
+import { forEachNote, NOTE_HEADER_SIZE, partsInNoSection } from "./notes.js";
 import { SectionTable, type Section } from "./section-table.js";
 
 export const COMMENT = ".comment";
@@ -183,7 +183,7 @@ class ElfReader {
 
   private readDynamicSegment(segment: ProgramHeader): void {
     const { found, file } = this;
-    const extent = { offset: segment.offset, size: segment.filesz };
+    const extent = fileExtent(segment);
     if (extent.size === 0 || this.dynamicSections.some((section) => overlaps(section, extent))) return;
     if (!this.hasBytesOf(segment, "the dynamic segment") || !wantsDynamic(found)) return;
     const entries = dynamicEntries(file, extent.offset, extent.size);
@@ -192,7 +192,7 @@ class ElfReader {
 
   private readNoteSegment(segment: ProgramHeader): void {
     const { found, file } = this;
-    const unread = uncovered({ offset: segment.offset, size: segment.filesz }, this.noteSections);
+    const unread = partsInNoSection(fileExtent(segment), this.noteSections);
     if (unread.length === 0 || !this.hasBytesOf(segment, "a note segment")) return;
     const home = { container: "PT_NOTE", loaded: segment.memsz > 0 };
     for (const part of unread) {
@@ -202,21 +202,6 @@ class ElfReader {
       });
     }
   }
-}
-
-/** The parts of a note segment that are in no section. Padding between sections, too short for a note, is left out. */
-function uncovered(segment: Extent, sections: Extent[]): Extent[] {
-  const inside = sections.filter((section) => overlaps(section, segment));
-  if (inside.length === 0) return segment.size > 0 ? [segment] : [];
-  inside.sort((a, b) => a.offset - b.offset);
-  inside.push({ offset: segment.offset + segment.size, size: 0 });
-  const parts: Extent[] = [];
-  let position = segment.offset;
-  for (const { offset, size } of inside) {
-    if (offset - position >= NOTE_HEADER_SIZE) parts.push({ offset: position, size: offset - position });
-    position = Math.max(position, alignUp(offset + size, 4));
-  }
-  return parts;
 }
 
 /** A separate debug file keeps program headers for bytes that it has not got, and a section with no bytes there. */

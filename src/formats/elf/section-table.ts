@@ -1,22 +1,20 @@
 import { LIMITS } from "../../bytes/limits.js";
 import type { View } from "../../bytes/view.js";
-import {
-  ET,
-  hasBytes,
-  SHDR,
-  SHF,
-  SHN_XINDEX,
-  SHT,
-  type ElfFile,
-  type Extent,
-  type Field,
-  type SectionHeader,
-} from "./layout.js";
+import type { Extent } from "./extents.js";
+import { ET, hasBytes, SHDR, SHF, SHN_XINDEX, SHT, type ElfFile, type Field, type SectionHeader } from "./layout.js";
 
 /** A section that has bytes in the file. */
 export interface Section extends Extent {
   index: number;
   type: number;
+}
+
+/**
+ * Whether a note section of a linked file claims to be loaded, and has neither name nor address. postject writes such
+ * headers, with wrong sizes, over notes that only their segment describes rightly.
+ */
+export function isStrayNote({ type, flags, addr }: SectionHeader, name: string): boolean {
+  return type === SHT.NOTE && (flags & SHF.ALLOC) !== 0 && addr === 0 && name === "";
 }
 
 /** The section headers, decoded on demand: most are never looked at beyond their type and extent. */
@@ -62,14 +60,9 @@ export class SectionTable {
     return (this.field(index, SHDR.fields.flags) & SHF.ALLOC) !== 0;
   }
 
-  /**
-   * Whether a note section of a linked file claims to be loaded, and has neither name nor address. postject writes such headers,
-   * with wrong sizes, over notes that only their segment describes rightly.
-   */
   isStrayNote(index: number): boolean {
-    const { fields } = SHDR;
-    if (this.field(index, fields.addr) !== 0 || this.file.header.type === ET.REL) return false;
-    return this.field(index, fields.type) === SHT.NOTE && this.isLoaded(index) && this.name(index) === "";
+    if (this.field(index, SHDR.fields.addr) !== 0 || this.file.header.type === ET.REL) return false;
+    return isStrayNote(this.header(index), this.name(index));
   }
 
   /** Whether it lists any section: the first entry is always a null one. */
@@ -127,14 +120,6 @@ export class SectionTable {
       if (table.byte(start + name.length) === 0 && table.spells(start, name)) return name;
     }
     return undefined;
-  }
-
-  isNamed(index: number, name: string): boolean {
-    return this.nameAmong(index, [name]) !== undefined;
-  }
-
-  nameStarts(index: number, prefix: string): boolean {
-    return this.namesView().spells(this.nameStart(index), prefix);
   }
 
   name(index: number): string {

@@ -23,12 +23,13 @@ import {
 import { editStrings } from "../strings-edit.js";
 import { arrange } from "./arrange.js";
 import { Draft } from "./draft.js";
-import { hasBytes, SHF, SHT, type SectionHeader } from "./layout.js";
+import { EM, hasBytes, SHF, SHT, type SectionHeader } from "./layout.js";
+import { checkAsLoader } from "./linked/check.js";
 import { editNotes } from "./notes-write.js";
 import { optionPairs } from "./linker-options.js";
 import { COMMENT } from "./read.js";
 import { checkNothingPointsInto } from "./references.js";
-import { checkNotPacked } from "./trailer.js";
+import { checkNotPacked, detachTrailer } from "./trailer.js";
 
 const INIT = ".init";
 const FAT_LTO = note(
@@ -119,14 +120,16 @@ function editList(draft: Draft, { name, header, added, edit }: List, first: bool
   for (const index of sections) {
     const { offset, size } = draft.header(index);
     const splices = edit(draft.bytesOf(index), offset, index === home ? added : []);
+    if (splices.empty) continue;
     if (draft.isMapped(index)) {
-      if (!splices.empty) throw refused(`its ${name} is loaded with the program, and cannot change size`);
-    } else {
-      draft.floating.set(index, splices.empty ? undefined : splices.toPlan().toBuffer());
-      if (splices.disturbs(0, size)) draft.shifted.add(index);
+      throw refused(`its ${name} is loaded with the program, and cannot change size; edit its objects and link again`);
     }
+    // Assemblers differ in the NULs that they put between strings, so a list with no string left keeps none.
+    const bytes = splices.toPlan().toBuffer();
+    draft.resized.set(index, bytes.some((byte) => byte !== 0) ? bytes : Buffer.alloc(0));
+    if (splices.disturbs(0, size)) draft.shifted.add(index);
   }
-  if (home === undefined && added.length > 0) draft.floating.set(draft.add(name, header), Buffer.concat(added));
+  if (home === undefined && added.length > 0) draft.resized.set(draft.add(name, header), Buffer.concat(added));
 }
 
 /**
@@ -137,30 +140,41 @@ function anchorComments(draft: Draft): void {
   const isCode = (index: number): boolean => (draft.get(index, "flags") & SHF.EXECINSTR) !== 0;
   const kept = draft.find((index) => isCode(index) && (draft.get(index, "size") > 0 || draft.isNamed(index, INIT)));
   if (kept.length > 0) return;
-  const header = { type: SHT.PROGBITS, flags: SHF.ALLOC | SHF.EXECINSTR, addralign: 1 };
-  draft.floating.set(draft.add(INIT, header), Buffer.alloc(0));
+  const flags = SHF.ALLOC | SHF.EXECINSTR | (mayBeExecuteOnly(draft) ? SHF.PURECODE : 0);
+  draft.resized.set(draft.add(INIT, { type: SHT.PROGBITS, flags, addralign: 1 }), Buffer.alloc(0));
+}
+
+/**
+ * A linker makes code execute-only if all its sections are marked so, even the empty ones. On AArch64 the mark is
+ * recent, and older linkers pass it on unchecked, so there we follow the object's own sections.
+ */
+function mayBeExecuteOnly(draft: Draft): boolean {
+  const { machine } = draft.file.header;
+  if (machine === EM.ARM) return true;
+  return machine === EM.AARCH64 && draft.find((index) => (draft.get(index, "flags") & SHF.PURECODE) !== 0).length > 0;
 }
 
 /** A link that compiles an object again takes nothing from the sections that we edit. */
-function checkLto({ original }: Draft, change: Change): void {
-  for (let index = 1; index < original.count; index++) {
-    if (original.nameStarts(index, ".gnu.lto_")) change.note(GCC_LTO);
-    if (!original.nameStarts(index, ".llvm.lto\0")) continue;
-    if ([...change.removed.values()].some(({ kind }) => kind === "lib")) {
-      throw refused("its LLVM bitcode may name the library too; compile it without -ffat-lto-objects");
-    }
-    change.note(FAT_LTO);
+function checkLto(draft: Draft, change: Change): void {
+  if (draft.find((index) => draft.nameStarts(index, ".gnu.lto_")).length > 0) change.note(GCC_LTO);
+  if (draft.named(".llvm.lto").length === 0) return;
+  if ([...change.removed.values()].some(({ kind }) => kind === "lib")) {
+    throw refused("its LLVM bitcode may name the library too; compile it without -ffat-lto-objects");
   }
+  change.note(FAT_LTO);
 }
 
 function write(source: Source, change: Change): Plan {
   const draft = new Draft(source);
-  checkNotPacked(source, draft.original.count);
-  if (!draft.linked && draft.original.count > 1) checkLto(draft, change);
+  checkNotPacked(draft);
+  const trailer = detachTrailer(draft, change);
+  if (!draft.linked) checkLto(draft, change);
   if (draft.isDebugFile) change.note(DEBUG_FILE);
   for (const list of listsFor(change)) editList(draft, list, change.first);
   if (!draft.linked && change.texts.some(({ loaded }) => !loaded)) anchorComments(draft);
-  const { segment, table } = editNotes(draft, change);
+  editNotes(draft, change);
   checkNothingPointsInto(draft);
-  return arrange(draft, change, segment, table);
+  const image = arrange(draft);
+  if (draft.linked) checkAsLoader(source, image);
+  return image.append(trailer).toPlan();
 }
