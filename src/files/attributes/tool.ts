@@ -1,6 +1,6 @@
 // Node has no call for ACLs or extended attributes, so the system's own programs copy them.
+import { spawnSync } from "node:child_process";
 import { ObjcommentError } from "../../bytes/errors.js";
-import { loadModule } from "../../bytes/on-demand.js";
 
 export interface ToolResult {
   ok: boolean;
@@ -11,7 +11,6 @@ export interface ToolResult {
 
 /** Runs a program, with no shell between. `variables` are added to its environment. */
 export function runTool(program: string, args: string[], variables: NodeJS.ProcessEnv = {}): ToolResult {
-  const { spawnSync } = loadModule<typeof import("node:child_process")>("node:child_process");
   const { status, stdout, stderr, error } = spawnSync(program, args, {
     env: { ...process.env, LC_ALL: "C", ...variables },
     stdio: ["ignore", "pipe", "pipe"],
