@@ -7,15 +7,28 @@ import { build } from "esbuild";
 import { COMMON_JS, SHARED } from "./esbuild-options.js";
 
 const LAZY_SUFFIX = ".lazy.ts";
+/** The bundles that never ask a format for its writer. See src/formats/with-writers.d.ts. */
+const ONLY_READ = ["inspect", "audit", "diff", "flags", "strings-formats"];
 
 function buildLibrary() {
   return build({ ...SHARED, entryPoints: ["src/index.ts"], outdir: "dist", format: "esm", packages: "external" });
 }
 
-/** `entryPoints` maps the name of each bundle to its source. */
-function buildBundles(outdir, entryPoints) {
+/** `sources` maps the name of each bundle to its source. */
+function buildBundles(outdir, sources) {
   rmSync(outdir, { recursive: true, force: true });
-  return build({ ...COMMON_JS, entryPoints, outdir, outExtension: { ".js": ".cjs" }, minify: true, metafile: true });
+  return [true, false].map((withWriters) => {
+    const chosen = Object.entries(sources).filter(([name]) => ONLY_READ.includes(name) !== withWriters);
+    return build({
+      ...COMMON_JS,
+      define: { ...COMMON_JS.define, WITH_WRITERS: String(withWriters) },
+      entryPoints: Object.fromEntries(chosen),
+      outdir,
+      outExtension: { ".js": ".cjs" },
+      minify: true,
+      metafile: true,
+    });
+  });
 }
 
 function commands() {
@@ -44,8 +57,6 @@ function writeNotices(results) {
 }
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
-const [bundles] = await Promise.all([
-  Promise.all([buildBundles("dist/cli", commands()), buildBundles("dist/lazy", lazyModules())]),
-  buildLibrary(),
-]);
-writeNotices(bundles);
+const bundles = [...buildBundles("dist/cli", commands()), ...buildBundles("dist/lazy", lazyModules())];
+const [, ...results] = await Promise.all([buildLibrary(), ...bundles]);
+writeNotices(results);

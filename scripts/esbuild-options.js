@@ -51,7 +51,7 @@ export const SHARED = {
   platform: "node",
   target: "node20",
   logLevel: "warning",
-  define: { OBJCOMMENT_VERSION: JSON.stringify(version) },
+  define: { OBJCOMMENT_VERSION: JSON.stringify(version), WITH_WRITERS: "true" },
   plugins: [wat, pageScripts],
 };
 
