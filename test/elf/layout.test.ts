@@ -55,7 +55,8 @@ for (const [target, qemu] of [
       const space = workspace({ "a.c": SCANNER_MAIN });
       space.run("clang", `--target=${target}-linux-gnu`, "-g", "-fPIC", "-c", "a.c");
       const run = () => lines(space.run(`qemu-${qemu}`, "-L", root, "-E", `LD_LIBRARY_PATH=${root}/lib`, "./a"));
-      for (const flag of ["-pie", "-no-pie", "-static"]) {
+      // What lld links with -pie for 32-bit PowerPC crashes, stamped or not.
+      for (const flag of [...(target === "powerpc" ? [] : ["-pie"]), "-no-pie", "-static"]) {
         space.run("clang", `--target=${target}-linux-gnu`, "-fuse-ld=lld", `-L${root}/lib`, flag, "a.o", "-o", "a");
         expect(stamp(space.path("a")).notes).toEqual([]);
         expect(space.read("a").subarray(0, 4096).includes(PACKAGE_JSON)).toBe(true);

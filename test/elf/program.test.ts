@@ -174,11 +174,11 @@ for (const [target, qemu, exit] of [
   });
 }
 
-/** Links a PIE whose own data lies right behind the program header table, so that the table cannot grow. */
+/** Links a PIE with no note segment to share, and with data right behind its program headers, which so cannot grow. */
 function linkWithNoRoom(space, flags) {
   const [, script] = space.run("ld", "-pie", "-z", "noseparate-code", "--verbose").split(/^=+$/m);
-  space.write("first.ld", script.replace("SIZEOF_HEADERS;", "$& .first : { LONG(1) }"));
-  space.sh(`gcc -pie -Wl,-z,noseparate-code,-T,first.ld ${flags}`);
+  space.write("first.ld", script.replace("SIZEOF_HEADERS;", "$& .first : { LONG(1) } /DISCARD/ : { *(.note.*) }"));
+  space.sh(`gcc -pie -Wl,--build-id=none,-z,noseparate-code,-T,first.ld ${flags}`);
 }
 
 needs(

@@ -89,7 +89,7 @@ class ElfReader {
       if (!kinds.lib || !this.isLegible(table, section)) return;
       found.addList("lib", this.nameOf(table, section), offset, size, { loaded: table.isLoaded(index) });
     } else {
-      const name = table.nameAmong(index, NAMES_OF_INTEREST);
+      const name = table.nameAmong(section, NAMES_OF_INTEREST);
       if (name !== undefined) this.readNamedSection(table, section, name);
     }
   }

@@ -7,6 +7,8 @@ import { ET, hasBytes, SHDR, SHF, SHN_XINDEX, SHT, type ElfFile, type Field, typ
 export interface Section extends Extent {
   index: number;
   type: number;
+  /** Where its name starts in the section name table. */
+  nameOffset: number;
 }
 
 /**
@@ -72,11 +74,22 @@ export class SectionTable {
 
   /** Visits each section that has bytes in the file. There may be a million, so they are not gathered in a list. */
   forEach(visit: (section: Section) => void): void {
-    const { fields } = SHDR;
+    const { is64, littleEndian } = this.file.encoding;
+    const { buffer, start, length } = this.table;
+    // This is the inner loop of a scan of many files, which `field` would make a fifth slower.
+    const words = new DataView(buffer.buffer, buffer.byteOffset + start, length);
+    const column = is64 ? 2 : 0;
+    const typeAt = SHDR.fields.type[column];
+    const offsetAt = SHDR.fields.offset[column];
+    const sizeAt = SHDR.fields.size[column];
+    const nameAt = SHDR.fields.name[column];
     for (let index = 1; index < this.count; index++) {
-      const type = this.field(index, fields.type);
-      const size = this.field(index, fields.size);
-      if (hasBytes(type) && size > 0) visit({ index, type, offset: this.field(index, fields.offset), size });
+      const entry = index * this.entrySize;
+      const type = words.getUint32(entry + typeAt, littleEndian);
+      const size = addressSized(words, entry + sizeAt, is64, littleEndian);
+      if (!hasBytes(type) || size === 0) continue;
+      const offset = addressSized(words, entry + offsetAt, is64, littleEndian);
+      visit({ index, type, offset, size, nameOffset: words.getUint32(entry + nameAt, littleEndian) });
     }
   }
 
@@ -105,26 +118,34 @@ export class SectionTable {
     return this.nameTable;
   }
 
-  private nameStart(index: number): number {
-    const start = this.field(index, SHDR.fields.name);
-    if (start < this.namesView().length) return start;
+  private nameOutside(index: number): Error {
     const at = this.file.header.shoff + index * this.entrySize;
-    throw this.file.source.damaged(at, `the name of section ${index} is outside the section name table`);
+    return this.file.source.damaged(at, `the name of section ${index} is outside the section name table`);
   }
 
-  /** Which of `names` a section has, if any. Unlike `name`, it makes no string, which would double the time of a scan. */
-  nameAmong(index: number, names: readonly string[]): string | undefined {
-    const start = this.nameStart(index);
+  /** Which of `names` a section has, if any. Unlike `name` it makes no string, which would slow a scan. */
+  nameAmong({ index, nameOffset }: Section, names: readonly string[]): string | undefined {
     const table = this.namesView();
-    for (const name of names) {
-      if (table.byte(start + name.length) === 0 && table.spells(start, name)) return name;
+    if (nameOffset >= table.length) throw this.nameOutside(index);
+    for (let each = 0; each < names.length; each++) {
+      const name = names[each] as string;
+      if (table.byte(nameOffset + name.length) === 0 && table.spells(nameOffset, name)) return name;
     }
     return undefined;
   }
 
   name(index: number): string {
-    const start = this.nameStart(index);
+    const start = this.field(index, SHDR.fields.name);
     const names = this.namesView();
+    if (start >= names.length) throw this.nameOutside(index);
     return names.text(start, names.nul(start, start + LIMITS.nameBytes));
   }
+}
+
+/** A field that has the size of an address. */
+function addressSized(words: DataView, at: number, is64: boolean, littleEndian: boolean): number {
+  if (!is64) return words.getUint32(at, littleEndian);
+  const low = words.getUint32(littleEndian ? at : at + 4, littleEndian);
+  const high = words.getUint32(littleEndian ? at + 4 : at, littleEndian);
+  return high === 0 ? low : high * 2 ** 32 + low;
 }
