@@ -55,10 +55,13 @@ function model(held, { kinds, match, records, replace, loaded, first }) {
   return first ? [...added, ...kept] : [...kept, ...added];
 }
 
-const recordsOf = (bytes) =>
-  inspect(bytes)[0]
-    .records.filter(({ kind }) => kind !== "other")
+/** The records that an edit may change. The idents of a linked image stay. */
+function recordsOf(bytes) {
+  const [{ type, records }] = inspect(bytes);
+  return records
+    .filter((record) => record.kind !== "other" && !(record.type === "ident" && type !== "object"))
     .map(({ kind, text: each, loaded }) => ({ kind, text: each, loaded }));
+}
 /** Only libraries have an order that matters. */
 const normal = (records) => [
   records.filter(({ kind }) => kind === "lib"),

@@ -81,7 +81,7 @@ int main() {
 export const lines = (text) => text.split(/\r?\n/).filter(Boolean);
 
 const OURS =
-  /^(\.drectve|\.exestr|\.copyrt|\.objcmt|\.xdata\$objcomment|\.gcc_except_table|\.comment|\.deplibs|\.linker-options|\.note\.objcomment|\.note\.package|\.objcomment|\.shstrtab|\.strtab|\.chks64|\.init)$/;
+  /^(\.drectve|\.exestr|\.copyrt|\.objcmt|\.xdata\$objcomment|\.gcc_except_table|\.comment|\.deplibs|\.linker-options|\.note\.objcomment|\.note\.package|\.objcomment|\.shstrtab|\.strtab|\.rdata\$zzz|\.chks64|\.init)$/;
 
 /** What llvm-readobj sees of every section, symbol and relocation but those that hold records, without file offsets. */
 export function foreignParts(space, path) {
