@@ -33,8 +33,10 @@ export const ELF: ObjectFormat = {
   read: readElf,
   isStructural,
   regions: elfRegions,
-  writer,
-  checkWithSecondReader: checkWithElfy,
-  emptyObjectFor,
-  emptyObjectLike: elfLike,
+  ...(WITH_WRITERS && {
+    writer,
+    checkWithSecondReader: checkWithElfy,
+    emptyObjectFor,
+    emptyObjectLike: elfLike,
+  }),
 };
