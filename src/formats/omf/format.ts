@@ -23,9 +23,11 @@ const OMF: ObjectFormat = {
   isStructural: isStructuralComent,
   // OMF has no machine field: 16 and 32 bits are told apart by what a module happens to hold.
   infersMachine: true,
-  writer: () => omfWriter,
-  emptyObjectFor,
-  emptyObjectLike: omfLike,
+  ...(WITH_WRITERS && {
+    writer: () => omfWriter,
+    emptyObjectFor,
+    emptyObjectLike: omfLike,
+  }),
 };
 
 const OMF_LIBRARY: ContainerFormat = {

@@ -23,7 +23,9 @@ export const WASM: ObjectFormat = {
   read: readWasm,
   opaqueAdvice: "For a component, audit the core modules that it was made from.",
   regions: (source) => regionsOf(source, sectionRegions(source)),
-  writer: wasmWriter,
-  emptyObjectFor,
-  emptyObjectLike,
+  ...(WITH_WRITERS && {
+    writer: wasmWriter,
+    emptyObjectFor,
+    emptyObjectLike,
+  }),
 };
