@@ -267,6 +267,11 @@ test("what an edit could not keep right is refused", () => {
   };
   expect(edited("hello.o", optionAs(0x31))).toThrow(refusal(/load command 0x31 at 0x\w+ may hold file offsets/));
   expect(edited("hello.o", optionAs(0x1d))).toThrow(refusal(/signed/));
+  const hugeEmptySection = (bytes) => {
+    const sizeField = bytes.indexOf("__text") + 40;
+    return bytes.fill(0xff, sizeField, sizeField + 8).fill(0, sizeField + 8, sizeField + 12);
+  };
+  expect(edited("hello.o", hugeEmptySection)).toThrow(refusal(/__TEXT,__text lies outside its segment/));
   const appended = (bytes) => Buffer.concat([bytes, Buffer.from("payload")]);
   expect(edited("universal.o", appended)).toThrow(refusal(/belongs to no slice/));
   expect(String(Buffer.from(edited("hello.o", appended)().bytes))).toMatch(/payload$/);

@@ -43,7 +43,24 @@ function checkCommands(file: MachFile, commands: LoadCommand[]): void {
     if (bytes.length % file.encoding.wordSize !== 0) throw refused(`${what} is not a whole number of words long`);
     size += bytes.length;
   }
+  if (commands.filter(({ cmd }) => cmd === LC.SYMTAB).length > 1) throw refused("it has more than one symbol table");
   if (size !== file.header.sizeofcmds) throw refused("its load commands do not fill the room that its header gives");
+}
+
+function checkSections({ vmaddr, vmsize, fileoff, filesize, sections }: Segment): void {
+  for (const section of sections) {
+    const { addr, offset, size } = section;
+    const inMemory = Number.isSafeInteger(size) && addr >= vmaddr && addr + BigInt(size) <= vmaddr + vmsize;
+    const inFile = !hasBytes(section) || (offset >= fileoff && offset + size <= fileoff + filesize);
+    if (!inMemory || !inFile) throw refused(`its section ${sectionName(section)} lies outside its segment`);
+  }
+}
+
+/** An empty segment may claim any offset, but it needs a true one if it gains a section. */
+function withTrueOffset(file: MachFile, segment: Segment): Segment {
+  if (segment.fileoff >= file.commandsEnd && segment.fileoff <= file.source.size) return segment;
+  if (segment.filesize > 0) throw refused("its segment overlaps its load commands");
+  return { ...segment, fileoff: file.commandsEnd };
 }
 
 function onlySegment(file: MachFile, commands: LoadCommand[]): Segment {
@@ -52,24 +69,12 @@ function onlySegment(file: MachFile, commands: LoadCommand[]): Segment {
   if (!command || segmentCommands.length > 1) {
     throw refused(`it has ${segmentCommands.length} segments, and Apple's linker takes only an object with one`);
   }
-  const segment = file.segment(command);
+  const segment = withTrueOffset(file, file.segment(command));
+  checkSections(segment);
   if (encodeSegment(file.encoding, segment).length !== command.bytes.length) {
     throw refused("its segment command holds more than its sections");
   }
-  const isInPlace = segment.fileoff >= file.commandsEnd && segment.fileoff <= file.source.size;
-  if (isInPlace) return segment;
-  if (segment.filesize > 0) throw refused("its segment overlaps its load commands");
-  // An empty segment may claim any offset, but it needs a true one if it gains a section.
-  return { ...segment, fileoff: file.commandsEnd };
-}
-
-function checkSections({ vmaddr, vmsize, fileoff, filesize, sections }: Segment): void {
-  for (const section of sections) {
-    const { addr, offset, size } = section;
-    const inMemory = addr >= vmaddr && addr + BigInt(size) <= vmaddr + vmsize;
-    const inFile = !hasBytes(section) || (offset >= fileoff && offset + size <= fileoff + filesize);
-    if (!inMemory || !inFile) throw refused(`its section ${sectionName(section)} lies outside its segment`);
-  }
+  return segment;
 }
 
 export function openObject(source: Source): MachObject {
@@ -77,7 +82,6 @@ export function openObject(source: Source): MachObject {
   const commands = [...file.commands()];
   checkCommands(file, commands);
   const segment = onlySegment(file, commands);
-  checkSections(segment);
   const relocations = segment.sections.map((section) => ({
     name: `relocation table of ${sectionName(section)}`,
     offset: section.reloff,

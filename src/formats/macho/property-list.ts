@@ -57,6 +57,7 @@ const OBJECT_TYPE = { integer: 0x1, ascii: 0x5, utf16: 0x6, dictionary: 0xd } as
 const LENGTH_FOLLOWS = 0xf;
 /** Many entries may refer to one string, so a longer one would multiply the work. No name or version is as long. */
 const LONGEST_BINARY_STRING = 1024;
+const MOST_BINARY_ENTRIES = 10_000;
 
 /** A big-endian number, or NaN if it is not inside `bytes`. NaN then fails each later test of a range. */
 function unsigned(bytes: Buffer, offset: number, size: number): number {
@@ -99,7 +100,7 @@ function binaryStrings(bytes: Buffer): Strings | undefined {
 
   const { type, length, start } = object(topObject);
   const isInside = referenceSize > 0 && start + 2 * length * referenceSize <= bytes.length;
-  if (type !== OBJECT_TYPE.dictionary || !isInside) return undefined;
+  if (type !== OBJECT_TYPE.dictionary || !isInside || length > MOST_BINARY_ENTRIES) return undefined;
   const stringAt = (slot: number): string | undefined =>
     binaryString(bytes, object(unsigned(bytes, start + slot * referenceSize, referenceSize)));
   const strings: Strings = new Map();

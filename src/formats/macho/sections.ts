@@ -25,6 +25,8 @@ function readInfoPlist(found: Collector, section: Section): void {
   const container = sectionName(section);
   checkLimit("bytes of Info.plist", section.size, LARGEST_PLIST, found.source.base + section.offset);
   const bytes = found.read(section.offset, section.size, `section ${container}`);
+  // Each list counts as the largest, which bounds how many a file can make us parse. A real file has one.
+  found.spend(section.offset, LARGEST_PLIST - section.size);
   const strings = dictionaryStrings(bytes);
   if (!strings) {
     found.opaque(`its ${container} is no dictionary in the XML or binary form of a property list`, section.offset);

@@ -28,12 +28,11 @@ export interface EditedSegment extends Segment {
 }
 
 function holdsSymbol({ file, tables }: MachObject, sectionNumber: number): boolean {
-  for (const { offset, size, name } of tables) {
-    if (name !== SYMBOL_TABLE) continue;
-    const symbols = file.source.read(offset, size, name);
-    for (let position = N_SECT; position < size; position += symbolSize(file)) {
-      if (symbols[position] === sectionNumber) return true;
-    }
+  const table = tables.find(({ name }) => name === SYMBOL_TABLE);
+  if (!table) return false;
+  const symbols = file.source.read(table.offset, table.size, table.name);
+  for (let position = N_SECT; position < symbols.length; position += symbolSize(file)) {
+    if (symbols[position] === sectionNumber) return true;
   }
   return false;
 }

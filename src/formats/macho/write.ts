@@ -80,7 +80,12 @@ function movedSegment(segment: EditedSegment, headGrowth: number, move: Mover): 
   return { ...segment, fileoff: segment.fileoff + headGrowth, sections: segment.sections.map(movedSection) };
 }
 
+function checkAddressable(size: number): void {
+  if (size > LARGEST_OFFSET) throw refused("it would be over the 4 GiB that its offsets can address");
+}
+
 function write(source: Source, change: Change): Plan {
+  checkAddressable(source.size);
   const object = openObject(source);
   const { file } = object;
   if (object.segment.sections.some(({ segname }) => segname === GCC_LTO_SEGMENT)) change.note(GCC_LTO);
@@ -100,7 +105,7 @@ function write(source: Source, change: Change): Plan {
     if (splices.disturbs(offset, size)) throw refused(`its ${name} overlaps a part that the edit changes`);
   }
   const plan = splices.toPlan();
-  if (plan.size > LARGEST_OFFSET) throw refused("it would be over the 4 GiB that its offsets can address");
+  checkAddressable(plan.size);
   // The offset of a table that is empty, or of a section with no bytes, is often 0 and may be anything.
   const move: Mover = (offset) => (offset < file.commandsEnd || offset > source.size ? offset : splices.moved(offset));
   encode(head.length - file.commandsEnd, move).copy(head);
