@@ -24,9 +24,11 @@ const MACH_O: ObjectFormat = {
   read: readMachO,
   opaqueAdvice: "Ask for the file as it was linked, or list its load commands with otool -l.",
   regions: machORegions,
-  writer,
-  emptyObjectFor,
-  emptyObjectLike,
+  ...(WITH_WRITERS && {
+    writer,
+    emptyObjectFor,
+    emptyObjectLike,
+  }),
 };
 
 const UNIVERSAL: ContainerFormat = {
