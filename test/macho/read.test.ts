@@ -173,7 +173,6 @@ withApple("strings --json names the section and the slice of each string", () =>
 
 test.each(SAMPLES)("%s is never complete when it is cut short", (name) => {
   const bytes = sampleBytes(`macho/${name}`);
-  // An archive that ends after its magic, or after its index, is caught by the size of its slice.
   for (let size = 8; size < bytes.length; size += size < 1000 ? 1 : 37) {
     expect(inspect(bytes.subarray(0, size))[0].fault?.cause, `${size}`).toBe("damaged");
   }

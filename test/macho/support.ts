@@ -87,7 +87,7 @@ function commandRecords(command) {
       return [`option ${command.match(/(?<=string #\d+ ).*/g).join(" ")}`];
     case "BUILD_VERSION": {
       const tools = Array.from(command.matchAll(/ tool (\w+)\n +version (.*)/g));
-      const compilers = tools.map(([, tool, version]) => `compiler  ${TOOLS[tool]} ${version}`);
+      const compilers = tools.map(([, tool, version]) => `compiler build-tool ${TOOLS[tool]} ${version}`);
       return [platform(field("platform").toLowerCase(), field("minos")), ...compilers];
     }
     default:

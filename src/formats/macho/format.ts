@@ -39,7 +39,7 @@ const UNIVERSAL: ContainerFormat = {
   holds: "slices",
   members: universalMembers,
   write: writeUniversal,
-  emptyObjectLike: emptyUniversalLike,
+  ...(WITH_WRITERS && { emptyObjectLike: emptyUniversalLike }),
 };
 
 /** The object format is first, because the records in any report called `mach-o` are its own. */

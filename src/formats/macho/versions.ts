@@ -35,7 +35,7 @@ export function versionText(packed: number, leastParts = 2): string {
 
 interface Decoded {
   kind: RecordKind;
-  type?: string;
+  type: string;
   text: string;
 }
 
@@ -65,7 +65,7 @@ export function readPlatform(found: Collector, file: MachFile, command: LoadComm
     const tool = fields.u32();
     const version = versionText(fields.u32());
     const name = TOOLS.get(tool) ?? `tool ${tool}`;
-    addDecoded(found, file, command, entry, { kind: "compiler", text: `${name} ${version}` });
+    addDecoded(found, file, command, entry, { kind: "compiler", type: "build-tool", text: `${name} ${version}` });
   }
 }
 
