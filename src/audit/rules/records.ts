@@ -1,5 +1,5 @@
 // The rules that one record is enough to decide.
-import { judgeOption } from "../../directives/filter.js";
+import { judgeOption, rejectionCause } from "../../directives/filter.js";
 import { hidesAnother, type LinkerOption } from "../../directives/grammar.js";
 import { tokenize } from "../../directives/tokenizer.js";
 import type { CommentRecord } from "../../records/model.js";
@@ -68,8 +68,7 @@ export function checkDirective(
     findings.add({
       rule: "rejected-directive",
       at,
-      // The filter's own advice, after the last semicolon, may name a flag that only that command has.
-      message: `carries ${excerpt(option)}: ${excerpt(hidden ?? verdict.reason.replace(/; remove it, .*/, ""))}`,
+      message: `carries ${excerpt(option)}: ${excerpt(hidden ?? rejectionCause(verdict))}`,
       advice: 'Rebuild without it, take it out with objcomment filter, or admit it with "allowedOptions" in a policy.',
     });
   }
