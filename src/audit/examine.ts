@@ -49,6 +49,10 @@ function isOwnLibrary(name: string, platform: Platform, { report, ownLibraries }
   return isOwn(name);
 }
 
+function infersMachine(format: FileFormat): boolean {
+  return !isContainer(format) && format.infersMachine === true;
+}
+
 export class Examination {
   private readonly compilers = new Set<string>();
   private readonly linkerOptions = new Set<string>();
@@ -144,10 +148,11 @@ export class Examination {
 
   private takeOption(record: CommentRecord, { report, format }: Part, at: Evidence): void {
     const { policy, findings, conflicts, layouts } = this.rules;
-    const commandLine = isDirective(format, record);
-    const option = checkDirective(record, commandLine, policy.allowedOptions, at, findings);
+    const option = checkDirective(record, isDirective(format, record), policy.allowedOptions, at, findings);
     if (option) layouts.see(option, report.machine, at);
-    if (commandLine && this.canConflict) conflicts.see(record, recordPlatform(format, record), report.machine, at);
+    // Conflicts are between objects of one machine, so those that state none stay out.
+    const platform = infersMachine(format) ? undefined : recordPlatform(format, record);
+    if (platform && this.canConflict) conflicts.see(record, platform, report.machine, at);
   }
 
   private takeRequest(record: CommentRecord, part: Part, at: Evidence): void {
@@ -175,6 +180,6 @@ export class Examination {
   /** The slices of a universal file name the same libraries, which are universal too. */
   private machineWanted({ report, format }: Part): string | null {
     if (isContainer(this.format) && this.format.holds === "slices") return this.entry.file.machine;
-    return !isContainer(format) && format.infersMachine ? null : report.machine;
+    return infersMachine(format) ? null : report.machine;
   }
 }

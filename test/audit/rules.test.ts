@@ -6,6 +6,13 @@ import { DISTLIB, elfProject, lib, linker, project, withLlvm } from "./support.j
 const runtime = (name) => `-fms-runtime-lib=${name}`;
 const mismatch = (key, value) => `#pragma detect_mismatch("${key}", "${value}")\n`;
 
+/** Only Microsoft's compiler writes /GL objects, so this is their documented header around clang's object. */
+function ltcgObject(object) {
+  const header = Buffer.from("0000ffff010064860000000038feb30ca5d9ab4dac9bd6b6222653c200000000", "hex");
+  header.writeUInt32LE(object.length, 28);
+  return Buffer.concat([header, object]);
+}
+
 describe("runtime-conflict", () => {
   withLlvm("is an error inside one library, and names the odd member", () => {
     const p = project();
@@ -22,6 +29,15 @@ describe("runtime-conflict", () => {
     for (const name of ["dll", "dll_dbg"]) p.library(`${name}.lib`, "", runtime(name));
     expect(p.audit(".")).toMatchObject({ found: ["warning runtime-conflict"], status: 0 });
     expect(p.audit(".", "--together")).toMatchObject({ found: ["error runtime-conflict"], status: 1 });
+  });
+
+  withLlvm("sees the runtime that a /GL object was compiled for", () => {
+    const p = project();
+    const flags = '__attribute__((section(".cil$fg"))) const char flags[] = "\\1\\0\\0\\0-MT";';
+    p.write("gl.obj", ltcgObject(p.read(p.object("inner.obj", flags))));
+    const found = (name) => p.audit("--together", "gl.obj", p.object("a.obj", "", runtime(name))).found;
+    expect(found("dll")).toEqual(["error runtime-conflict", "warning incomplete"]);
+    expect(found("static")).toEqual(["warning incomplete"]);
   });
 
   withLlvm("spares another machine, a program, and the C++ half of one runtime", () => {
@@ -202,10 +218,7 @@ withLlvm("incomplete is an error for damage and a warning for what is opaque", (
   const p = project();
   const object = p.read(p.object("whole.obj", "int a = 1;"));
   p.write("cut.obj", object.subarray(0, object.length - 30));
-  // Only Microsoft's compiler writes /GL objects, so this one is its documented header around clang's object.
-  const header = Buffer.from("0000ffff010064860000000038feb30ca5d9ab4dac9bd6b6222653c200000000", "hex");
-  header.writeUInt32LE(object.length, 28);
-  p.write("gl.obj", Buffer.concat([header, object]));
+  p.write("gl.obj", ltcgObject(object));
   p.object("aix.obj", "int a;", "--target=powerpc64-ibm-aix", "-fintegrated-as");
   p.run("llvm-ar", "rcS", "two.lib", "whole.obj", "cut.obj", "gl.obj");
   expect(p.audit("cut.obj")).toMatchObject({ found: ["error incomplete"], status: 1 });

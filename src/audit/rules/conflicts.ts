@@ -28,10 +28,10 @@ interface Setting {
 export class Conflicts {
   private readonly settings = new Map<string, Setting>();
 
-  /** Takes a record that a Microsoft-style linker reads as an option. */
-  see({ kind, text }: CommentRecord, platform: Platform | undefined, machine: string | null, at: Evidence): void {
+  /** Takes a `lib` or `linker` record. */
+  see({ kind, text }: CommentRecord, platform: Platform, machine: string | null, at: Evidence): void {
     if (kind === "lib") {
-      const value = platform?.runtimeOf?.(text);
+      const value = platform.runtimeOf?.(text);
       if (value) this.choose(machine, null, { value, label: `${excerpt(text)} (${value})`, at, count: 1 });
       return;
     }

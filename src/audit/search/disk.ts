@@ -2,6 +2,7 @@
 import { lstatSync, readdirSync, readlinkSync, realpathSync, statSync, type Stats } from "node:fs";
 import { isAbsolute, join, parse, resolve, sep } from "node:path";
 import { systemCode } from "../../bytes/errors.js";
+import type { Platform } from "../../formats/platform.js";
 import { remember } from "../remember.js";
 
 /** A disk, a sysroot or a package. No path leads out of it, and its names have forward slashes. */
@@ -26,6 +27,11 @@ export function orNothing<T>(job: () => T): T | undefined {
 }
 
 export const withSlashes = (path: string): string => path.replaceAll(sep, "/");
+
+/** Equal for two spellings of a path that the platform takes for one. */
+export function pathKey(path: string, { ignoresCase }: Platform): string {
+  return ignoresCase ? path.toLowerCase() : path;
+}
 
 /** Asks the system each thing once. */
 export class Disk {

@@ -5,7 +5,7 @@ import type { Entry } from "../entry.js";
 import type { Listed } from "../inputs.js";
 import { remember } from "../remember.js";
 import { unsafePath } from "../unsafe-path.js";
-import { withSlashes, type Disk } from "./disk.js";
+import { pathKey, withSlashes, type Disk } from "./disk.js";
 import { fits, searchKey, type Candidate, type FileRequest } from "./libraries.js";
 
 /** Of the files that are no binaries, only one with such a name can be a linker script that stands for a library. */
@@ -103,10 +103,9 @@ export class InputIndex {
   /** The inputs whose path ends in `file`. */
   private named(file: string, { platform }: FileRequest): Candidate[] {
     if (unsafePath(file)) return [];
-    const fold = (path: string): string => (platform.ignoresCase ? path.toLowerCase() : path);
-    const ending = fold(posix.join("/", file));
+    const ending = pathKey(posix.join("/", file), platform);
     const candidates = this.byName.get(baseName(file).toLowerCase()) ?? [];
-    return candidates.filter(({ listed }) => fold(absolutePath(listed)).endsWith(ending));
+    return candidates.filter(({ listed }) => pathKey(absolutePath(listed), platform).endsWith(ending));
   }
 
   private placeOf({ listed }: Candidate): string {

@@ -5,7 +5,7 @@ import { at, unlessDamaged, usage } from "../../bytes/errors.js";
 import { withSource } from "../../files/open.js";
 import type { Platform, SystemFiles } from "../../formats/platform.js";
 import { remember } from "../remember.js";
-import { orNothing, withSlashes, type Disk, type DiskTree } from "./disk.js";
+import { orNothing, pathKey, withSlashes, type Disk, type DiskTree } from "./disk.js";
 
 /** How much of one of the loader's configuration files is read. */
 const LARGEST_CONFIGURATION = 1 << 16;
@@ -34,7 +34,7 @@ export class Sysroot implements SystemFiles {
 
   /** Whether this path on the host, which has no link to a folder in it, is in one of those folders. */
   holds(path: string, platform: Platform): boolean {
-    return this.foldersOf(platform).has(path.slice(0, path.lastIndexOf("/")));
+    return this.foldersOf(platform).has(pathKey(path.slice(0, path.lastIndexOf("/")), platform));
   }
 
   /** The path to report: the one that the loader would print, unless a link in it means another file on this host. */
@@ -65,7 +65,7 @@ export class Sysroot implements SystemFiles {
       const folders = new Map<string, string>();
       for (const folder of platform.loader.systemFolders(this)) {
         const real = this.tree.folderPath(folder, platform.ignoresCase);
-        if (real !== undefined && !folders.has(real)) folders.set(real, folder);
+        if (real !== undefined) remember(folders, pathKey(real, platform), () => folder);
       }
       return folders;
     });
