@@ -3,12 +3,10 @@
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 
-/**
- * One of Node's modules, or a package in `dependencies` that can be required. It is loaded at the first call, from
- * node_modules and not from a bundle. Give its type as `loadModule<typeof import("node:zlib")>("node:zlib")`.
- */
-export function loadModule<Module>(name: string): Module {
-  return createRequire(import.meta.url)(name) as Module;
+/** One of Node's own modules. Give its type as `loadModule<typeof import("node:zlib")>("node:zlib")`. */
+export function loadModule<Module>(name: `node:${string}`): Module {
+  // Any path will do for these, and a program that bundles the library may have no `import.meta.url`.
+  return createRequire(process.execPath)(name) as Module;
 }
 
 const lazyModules = new Map<string, unknown>();

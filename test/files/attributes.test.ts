@@ -1,6 +1,6 @@
 import { chmodSync, chownSync, mkdirSync, readdirSync, statSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { hasOwnEntries } from "../../src/files/attributes/windows.js";
+import { aclEntries } from "../../src/files/attributes/windows.js";
 import { fileIdentity } from "../../src/files/paths.js";
 import { listed, sampleBytes } from "../support/binaries.js";
 import { CLI, needs, which, workspace } from "../support/tools.js";
@@ -117,11 +117,10 @@ needs("sh", "gcc")("an object fresh from the compiler costs no run of cp", () =>
   expect(readdirSync(space.dir)).toEqual(["a.c", "a.o", "bin"]);
 });
 
-test("a Windows ACL needs copying only if an entry is not inherited", () => {
-  const listing = (...entries) => `C:\\out (x86)\\a.exe ${entries.join("\r\n    ")}\r\n\r\nProcessed: 1 (of 1)\r\n`;
-  expect(hasOwnEntries(listing("BUILTIN\\Users:(I)(RX)", "NT AUTHORITY\\SYSTEM:(I)(F)"))).toBe(false);
-  expect(hasOwnEntries(listing("PC\\guest:(DENY)(R,W)", "BUILTIN\\Users:(I)(RX)"))).toBe(true);
-  expect(hasOwnEntries("")).toBe(false);
+test("the entries of a Windows ACL are told from the path and the summary", () => {
+  const path = "C:\\out (x86)\\a.exe";
+  const entries = ["PC\\guest:(DENY)(R,W)", "NT AUTHORITY\\SYSTEM:(I)(F)"];
+  expect(aclEntries(`${path} ${entries.join("\r\n    ")}\r\n\r\nProcessed: 1 (of 1)\r\n`, path)).toEqual(entries);
 });
 
 test("file numbers that are one double are two files, and zero is no number", () => {

@@ -81,4 +81,8 @@ export function checkMainJob(space, { node, cli, run, program, format }) {
 
   const audit = JSON.parse(cli("audit", "--format", "json", "hello.obj", program).stdout);
   expect(audit.files.map(({ path }) => path).sort()).toEqual([program, "hello.obj"]);
+
+  // The codecs are in a bundle of their own, which only a package loads.
+  space.run("tar", "-cJf", "drop.tar.xz", "hello.o");
+  expect(succeed("inspect", "drop.tar.xz")).toContain("drop.tar.xz!/hello.o");
 }

@@ -14,15 +14,24 @@ const COPY_ACL = [
   "[IO.File]::SetAccessControl($env:OBJCOMMENT_TO, $new)",
 ].join("; ");
 
-/** In what icacls prints, each entry is a line that ends like `BUILTIN\Users:(I)(RX)`, in every language. */
-export function hasOwnEntries(listing: string): boolean {
-  const rights = listing.split(/\r?\n/).flatMap((line) => /:((?:\([^()]*\))+)\s*$/.exec(line)?.[1] ?? []);
-  return rights.some((each) => !each.includes(INHERITED));
+/** The entries in what icacls prints: the path, then in every language lines like `BUILTIN\Users:(I)(RX)`. */
+export function aclEntries(listing: string, path: string): string[] {
+  const lines = listing.replace(path, "").split("\n");
+  return lines.map((line) => line.trim()).filter((line) => /:(\([^()]*\))+$/.test(line));
 }
 
+/** A file system without ACLs lists none. */
+function entriesOf(path: string): string[] {
+  return aclEntries(runTool(windowsProgram("icacls.exe"), [path]).output, path);
+}
+
+const withoutMarks = (entries: string[]): string => entries.join("\n").replaceAll(INHERITED, "");
+
 export function copyWindowsAcl(from: string, to: string): void {
-  // A file system without ACLs lists no entry.
-  if (!hasOwnEntries(runTool(windowsProgram("icacls.exe"), [from]).output)) return;
+  const entries = entriesOf(from);
+  if (entries.every((entry) => entry.includes(INHERITED))) return;
+  // Some folders hand their entries down without marking them.
+  if (withoutMarks(entries) === withoutMarks(entriesOf(to))) return;
   const powerShell = windowsProgram("WindowsPowerShell\\v1.0\\powershell.exe");
   const paths = { OBJCOMMENT_FROM: from, OBJCOMMENT_TO: to };
   const { ok, complaint } = runTool(powerShell, ["-NoProfile", "-NonInteractive", "-Command", COPY_ACL], paths);
