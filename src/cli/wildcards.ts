@@ -1,6 +1,6 @@
 // The shells of Windows leave `*` and `?` to the program. Elsewhere the shell has dealt with them, and any that
 // are left were quoted on purpose.
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync } from "node:fs";
 import { parse } from "node:path";
 import { locate, systemCode } from "../bytes/errors.js";
 import { IS_WINDOWS } from "../files/paths.js";
@@ -8,12 +8,26 @@ import { glob } from "../records/glob.js";
 
 const WILDCARD = /[*?]/;
 
+function isAbsence(error: unknown): boolean {
+  const code = systemCode(error);
+  return code === "ENOENT" || code === "ENOTDIR";
+}
+
+/** A path that may not be looked at counts as present, so that the command reports it instead of missing it. */
+function isPresent(path: string): boolean {
+  try {
+    lstatSync(path);
+    return true;
+  } catch (error) {
+    return !isAbsence(error);
+  }
+}
+
 function namesIn(folder: string): string[] {
   try {
     return readdirSync(folder === "" ? "." : folder).sort();
   } catch (error) {
-    const code = systemCode(error);
-    if (code === "ENOENT" || code === "ENOTDIR") return [];
+    if (isAbsence(error)) return [];
     // A folder that cannot be listed may hold a match, so the answer would be incomplete.
     throw locate(error, { path: folder });
   }
@@ -37,10 +51,10 @@ function matchingPaths(pattern: string): string[] {
           .map((name) => folder + name),
       );
     } else {
-      paths = paths.map((path) => path + part);
+      paths = paths.map((path) => path + part).filter(isPresent);
     }
   }
-  return paths.filter((path) => existsSync(path));
+  return paths;
 }
 
 /** The paths that an argument stands for. One that matches nothing stays, and is then reported as a missing file. */

@@ -120,6 +120,14 @@ onWindows("wildcards are expanded in every command's paths, and nowhere else", (
   });
 });
 
+onWindows("names outside ASCII work in edits, wildcards and folders", () => {
+  const { space, cli } = windowsWorkspace({ "dür/日本.obj": OBJECT });
+  expect(cli("add", "DÜR\\*.obj", "--user", "größe")).toMatchObject({ status: 0, stderr: "" });
+  expect(listed(space.path("dür/日本.obj"))).toEqual(["user größe"]);
+  expect(jsonLines(cli("inspect", "--json", ".\\dür").stdout)).toMatchObject([{ path: ".\\dür\\日本.obj" }]);
+  expect(cli("strings", "-f", "dür\\*").stdout).toContain("dür\\日本.obj: .data");
+});
+
 onWindows("a batch file may be the compiler, and no argument becomes a command or two arguments", () => {
   const texts = ["a b", "x&echo>hacked", '"&echo>hacked&"', "%OS%", "!OS!^", "(a|b)<c", "a,b;c=d", "end\\"];
   const { space, cli, run, names } = windowsWorkspace({

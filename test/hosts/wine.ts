@@ -25,7 +25,9 @@ export function windowsWorkspace(files) {
 
   function relay(request) {
     const paths = [RELAY, exchange.write("request", JSON.stringify(request)), exchange.write("reply", "")];
-    space.attempt("wine", [NODE, ...paths.map(windowsPath)], { stdio: "ignore", env: { WINEPATH } });
+    // Wine takes the encoding of Unix file names from the locale.
+    const env = { WINEPATH, LC_ALL: "C.UTF-8" };
+    space.attempt("wine", [NODE, ...paths.map(windowsPath)], { stdio: "ignore", env });
     return JSON.parse(exchange.read("reply"));
   }
 

@@ -5,7 +5,7 @@ import { delimiter, extname, resolve } from "node:path";
 import { usage } from "../../bytes/errors.js";
 import { quote } from "../../directives/tokenizer.js";
 import { isFile, windowsProgram } from "../../files/paths.js";
-import type { Command } from "./run.js";
+import { CannotStart, NOT_FOUND, type Command } from "./run.js";
 
 const BATCH_EXTENSIONS = [".bat", ".cmd"];
 /** In the order in which cmd tries them. */
@@ -31,6 +31,8 @@ export function findBatchFile(program: string): string | undefined {
   const isComplete = isBatchName(program) || EXTENSIONS.includes(extname(program).toLowerCase());
   const names = isComplete ? [program] : EXTENSIONS.map((extension) => program + extension);
   const found = folders.flatMap((folder) => names.map((name) => resolve(folder, name))).find(isFile);
+  // Node refuses the name of a batch file before it looks for one, with an error that explains nothing.
+  if (found === undefined && isBatchName(program)) throw new CannotStart(program, NOT_FOUND);
   return found !== undefined && isBatchName(found) ? found : undefined;
 }
 

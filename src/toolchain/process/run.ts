@@ -25,7 +25,7 @@ export interface RunOptions {
   signal?: AbortSignal | undefined;
 }
 
-const NOT_FOUND = 127;
+export const NOT_FOUND = 127;
 const NOT_EXECUTABLE = 126;
 
 /** The compiler could not be run. `status` is what a shell would give. */
