@@ -100,7 +100,7 @@ export class Encoding {
   /** The 32-bit word at `at`. */
   word(bytes: Buffer, at: number): number {
     if (at + 4 > bytes.length) throw new RangeError("a field is outside its structure");
-    // Buffer's own readers check more, and make a scan of many files a fifth slower.
+    // Buffer's own readers check more, which slows a scan of many files.
     const a = bytes[at] as number;
     const b = bytes[at + 1] as number;
     const c = bytes[at + 2] as number;

@@ -112,7 +112,7 @@ export function isKnownNote(source: Source, note: ElfNote): boolean {
 
 /** The parts of a note segment that no note section describes, without the padding between sections. */
 export function partsInNoSection(segment: Extent, sections: readonly Extent[]): Extent[] {
-  // As a rule the sections fill it in their order. To see that first saves a tenth of the time of a scan.
+  // As a rule the sections fill it in their order. To see that first spares a scan a sort for each file.
   let filled = segment.offset;
   for (const { offset, size } of sections) if (offset === filled) filled += size;
   if (filled >= segment.offset + segment.size) return [];

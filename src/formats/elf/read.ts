@@ -124,7 +124,7 @@ class ElfReader {
     return name;
   }
 
-  /** A compressed section is not, and is reported. */
+  /** Whether we can read a section. A compressed one is reported instead. */
   private isLegible(table: SectionTable, section: Section): boolean {
     if ((table.field(section.index, SHDR.fields.flags) & SHF.COMPRESSED) === 0) return true;
     this.found.opaque(`section ${this.nameOf(table, section)} is compressed`, section.offset);

@@ -76,7 +76,7 @@ export class SectionTable {
   forEach(visit: (section: Section) => void): void {
     const { is64, littleEndian } = this.file.encoding;
     const { buffer, start, length } = this.table;
-    // This is the inner loop of a scan of many files, which `field` would make a fifth slower.
+    // This is the inner loop of a scan of many files, and a DataView reads faster than `field`.
     const words = new DataView(buffer.buffer, buffer.byteOffset + start, length);
     const column = is64 ? 2 : 0;
     const typeAt = SHDR.fields.type[column];

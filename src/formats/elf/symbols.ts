@@ -1,7 +1,7 @@
 // The symbol tables of a file under edit.
 import { refused } from "../../bytes/errors.js";
 import type { Draft } from "./draft.js";
-import { SHN_LORESERVE, SHN_XINDEX, SHT, SYM } from "./layout.js";
+import { SHN_LORESERVE, SHN_XINDEX, SHT, SYM, type Encoding } from "./layout.js";
 
 const STT_SECTION = 3;
 const SYMBOL_TYPE_MASK = 0xf;
@@ -31,34 +31,66 @@ export function symbolTables(draft: Draft): number[] {
   return tables.flat();
 }
 
-/** A copy of a table's entries. A large program's may be over the limit of an ordinary read. */
-export function symbolBytes(draft: Draft, table: number): Buffer {
-  return draft.image.slice(draft.extent(table)).toBuffer();
+/** A copy of a symbol table, which may be changed. A large program has a hundred thousand entries. */
+export class Symbols {
+  readonly count: number;
+  private readonly view: DataView;
+  private readonly entrySize: number;
+  private readonly sectionAt: number;
+  private readonly littleEndian: boolean;
+
+  constructor(
+    private readonly encoding: Encoding,
+    readonly bytes: Buffer,
+  ) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.entrySize = encoding.sizeOf(SYM);
+    this.count = Math.floor(bytes.length / this.entrySize);
+    this.sectionAt = SYM.fields.shndx[encoding.is64 ? 2 : 0];
+    this.littleEndian = encoding.littleEndian;
+  }
+
+  static of(draft: Draft, table: number): Symbols {
+    return new Symbols(draft.encoding, draft.image.slice(draft.extent(table)).toBuffer());
+  }
+
+  /** st_shndx, the one field that is read of every symbol. */
+  section(number: number): number {
+    return this.view.getUint16(number * this.entrySize + this.sectionAt, this.littleEndian);
+  }
+
+  setSection(number: number, section: number): void {
+    this.view.setUint16(number * this.entrySize + this.sectionAt, section, this.littleEndian);
+  }
+
+  get(number: number, field: "name" | "value" | "info"): number {
+    return this.encoding.get(this.bytes, number * this.entrySize, SYM.fields[field]);
+  }
+
+  setValue(number: number, value: number): void {
+    this.encoding.set(this.bytes, number * this.entrySize, SYM.fields.value, value);
+  }
+}
+
+/** Whether st_shndx is the number of a section, and not a mark such as "undefined" or "absolute". */
+export function namesSection(shndx: number): boolean {
+  return shndx > 0 && shndx < SHN_LORESERVE;
 }
 
 /** The symbols of a table that are defined in one of `sections`. */
-export function symbolsIn(draft: Draft, table: number, sections: { has(index: number): boolean }): ElfSymbol[] {
-  const { encoding } = draft;
-  const { fields } = SYM;
-  const bytes = symbolBytes(draft, table);
-  const size = encoding.sizeOf(SYM);
+export function symbolsIn(draft: Draft, table: number, sections: ReadonlySet<number>): ElfSymbol[] {
+  const symbols = Symbols.of(draft, table);
   const [indexTable] = linkedTo(draft, table, SHT.SYMTAB_SHNDX);
   const extended = indexTable === undefined ? Buffer.alloc(0) : draft.bytesOf(indexTable);
-  const symbols: ElfSymbol[] = [];
-  for (let number = 0; (number + 1) * size <= bytes.length; number++) {
-    const at = number * size;
-    const shndx = encoding.get(bytes, at, fields.shndx);
+  const found: ElfSymbol[] = [];
+  for (let number = 0; number < symbols.count; number++) {
+    const shndx = symbols.section(number);
     const isExtended = shndx === SHN_XINDEX && (number + 1) * 4 <= extended.length;
     if (shndx >= SHN_LORESERVE && !isExtended) continue;
-    const section = isExtended ? encoding.word(extended, number * 4) : shndx;
+    const section = isExtended ? draft.encoding.word(extended, number * 4) : shndx;
     if (!sections.has(section)) continue;
-    symbols.push({
-      number,
-      section,
-      name: encoding.get(bytes, at, fields.name),
-      value: encoding.get(bytes, at, fields.value),
-      isSection: (encoding.get(bytes, at, fields.info) & SYMBOL_TYPE_MASK) === STT_SECTION,
-    });
+    const isSection = (symbols.get(number, "info") & SYMBOL_TYPE_MASK) === STT_SECTION;
+    found.push({ number, section, name: symbols.get(number, "name"), value: symbols.get(number, "value"), isSection });
   }
-  return symbols;
+  return found;
 }

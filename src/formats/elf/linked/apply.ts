@@ -1,7 +1,8 @@
-// Carries a layout out: takes the items from their old places, puts them in the new ones, and mends what points at them.
+// Carries a layout out: lifts the items from their old places, puts them in the new ones, and mends what points at
+// them.
 import { alignUp } from "../../../bytes/plan.js";
 import { SMALLEST_PAGE, type Draft, type Segment } from "../draft.js";
-import { contains, fileExtent, lastEnd, subtract, type Extent } from "../extents.js";
+import { contains, endOf, fileExtent, lastEnd, subtract, type Extent } from "../extents.js";
 import { erasure } from "../image.js";
 import { offsetOfAddress, PF, PT, SHF, SHT } from "../layout.js";
 import { inSequence, noteRunOf, noteRuns, sectionTableIsInFront, type Layout } from "./fit.js";
@@ -21,19 +22,17 @@ const ADDRESS_GAP = 1 << 20;
 export function applyLayout(draft: Draft, survey: Survey, { rooms, placed, overflow }: Layout): void {
   const { first } = survey;
   const mover = new Mover(draft, survey);
-  if (sectionTableIsInFront(draft)) rooms = [...rooms, vacateSectionTable(draft)];
-  mover.lift([...new Set([...survey.items, ...placed.keys(), ...overflow])], rooms);
+  const cleared = sectionTableIsInFront(draft) ? [...rooms, vacateSectionTable(draft)] : rooms;
+  mover.lift([...new Set([...survey.items, ...placed.keys(), ...overflow])], cleared);
   draft.programTableOffset = draft.headerExtent.size;
-
-  const end = lastEnd([...placed].map(([{ content }, offset]) => ({ offset, size: content.size })));
-  if (end > first.filesz) draft.update(first, { filesz: end, memsz: end });
+  const growTo = (end: number): void => {
+    if (end > first.filesz) draft.update(first, { filesz: end, memsz: end });
+  };
+  growTo(endOfItems(placed));
   mover.put(placed, first);
   mover.putInLastSegment(overflow);
   mover.mendSegments();
-
-  // A table that ends behind every item may be all that makes the segment grow.
-  const tableEnd = lastEnd([draft.programTable]);
-  if (tableEnd > first.filesz) draft.update(first, { filesz: tableEnd, memsz: tableEnd });
+  growTo(endOf(draft.programTable));
   for (const segment of draft.segments) {
     if (segment.type === PT.PHDR) draft.point(segment, draft.programTable, first.vaddr + draft.programTableOffset);
   }
@@ -53,6 +52,10 @@ export function applyLastResort(draft: Draft, survey: Survey): { needsNewKernel:
   while (draft.segments.length < capacity) draft.segments.push(draft.newSegment({}));
   mover.finish();
   return { needsNewKernel };
+}
+
+function endOfItems(offsets: Map<Item, number>): number {
+  return lastEnd([...offsets].map(([{ content }, offset]) => ({ offset, size: content.size })));
 }
 
 function vacateSectionTable(draft: Draft): Extent {
@@ -79,38 +82,42 @@ class Mover {
   /** Clears the old places of the items, the segments of an earlier stamp, and `rooms`. */
   lift(items: Item[], rooms: Extent[]): void {
     const { draft } = this;
-    const { ownSegments } = this.survey;
+    const own = this.survey.ownSegments.map(fileExtent);
     const broken = brokenNoteSegments(draft, items);
-    const own = ownSegments.map(fileExtent);
     this.notes = notesLeftBehind(draft, items);
-    const indices = new Set([
-      ...items.flatMap(({ index }) => index ?? []),
-      ...own.flatMap((e) => sectionsIn(draft, e)),
-    ]);
+    const inOwnSegments = own.flatMap((extent) => sectionsIn(draft, extent));
+    const indices = new Set([...items.flatMap(({ index }) => index ?? []), ...inOwnSegments]);
     this.clear([...rooms, ...own, ...[...indices].map((index) => draft.extent(index))]);
 
     for (const index of indices) {
       this.moves.set(index, { addr: draft.get(index, "addr"), size: draft.get(index, "size") });
       draft.set(index, { offset: 0, size: 0 });
-      if (!items.some((item) => item.index === index && item.content.size > 0)) draft.retire(index);
+      const getsPlace = items.some((item) => item.index === index && item.content.size > 0);
+      if (!getsPlace) draft.retire(index);
     }
-    const goes = (segment: Segment): boolean =>
-      segment.type === PT.NULL || broken.includes(segment) || ownSegments.includes(segment);
-    const position = broken[0] ? draft.segments.indexOf(broken[0]) : draft.segments.length;
-    this.beforeNotes = draft.segments.slice(0, position).findLast((segment) => !goes(segment));
-    draft.segments = draft.segments.filter((segment) => !goes(segment));
-    // Until they follow their sections, these must not claim bytes that are gone.
-    for (const [segment, index] of this.survey.movable.followers) {
-      if (indices.has(index)) draft.update(segment, { offset: 0, filesz: 0, memsz: 0 });
-    }
-    if (own.some((extent) => contains(extent, { offset: draft.programTableOffset, size: 1 }))) this.forgetTable();
+    this.dropSegments(broken);
+    this.unpointSegments(own);
   }
 
-  private forgetTable(): void {
+  /** Drops the broken note segments, those of an earlier stamp, and unused entries. */
+  private dropSegments(broken: Segment[]): void {
     const { draft } = this;
-    draft.programTableOffset = 0;
+    const stays = (segment: Segment): boolean =>
+      segment.type !== PT.NULL && !broken.includes(segment) && !this.survey.ownSegments.includes(segment);
+    const position = broken[0] ? draft.segments.indexOf(broken[0]) : draft.segments.length;
+    this.beforeNotes = draft.segments.slice(0, position).findLast(stays);
+    draft.segments = draft.segments.filter(stays);
+  }
+
+  /** A header whose bytes were cleared must claim none until it is mended, or they would count as loaded. */
+  private unpointSegments(own: Extent[]): void {
+    const { draft } = this;
+    const tableIsGone = own.some((extent) => contains(extent, { offset: draft.programTableOffset, size: 1 }));
+    if (tableIsGone) draft.programTableOffset = 0;
     for (const segment of draft.segments) {
-      if (segment.type === PT.PHDR) draft.update(segment, { offset: 0, filesz: 0, memsz: 0 });
+      const section = this.survey.movable.followers.get(segment);
+      const isGone = segment.type === PT.PHDR ? tableIsGone : section !== undefined && this.moves.has(section);
+      if (isGone) draft.update(segment, { offset: 0, filesz: 0, memsz: 0 });
     }
   }
 
@@ -139,7 +146,7 @@ class Mover {
     const loadedEnd = lastEnd(draft.fixedExtents());
     const start = alignUp(loadedEnd, Math.max(...items.map(({ align }) => align)));
     const offsets = inSequence(items, start);
-    const end = lastEnd([...offsets].map(([{ content }, offset]) => ({ offset, size: content.size })));
+    const end = endOfItems(offsets);
     // Whole pages keep the alignment of what follows. `arrange` closes the rest of the gap.
     draft.insertZeros(loadedEnd, alignUp(end - loadedEnd, SMALLEST_PAGE));
 
@@ -149,6 +156,7 @@ class Mover {
     this.put(offsets, load);
   }
 
+  /** Points the followers at their sections, and covers the notes with segments. */
   mendSegments(): void {
     const { draft } = this;
     const { first, movable } = this.survey;
@@ -164,6 +172,7 @@ class Mover {
     draft.insertAfter(this.beforeNotes, ...segments);
   }
 
+  /** Mends what else refers to an address or a section number. The program headers must be final. */
   finish(): void {
     const { draft } = this;
     const addresses = new Map<number, number>();

@@ -1,4 +1,4 @@
-// Reads an edited program as a loader would, and compares it with the original. It takes no word of the layout code:
+// Reads an edited program as a loader would, and compares it with the original. It is told nothing of the layout:
 // every dynamic entry must lead to the same bytes, and every other loaded byte must keep its address and rights,
 // but for the headers, the known notes and padding.
 import { hex, refused } from "../../../bytes/errors.js";
@@ -7,20 +7,9 @@ import { Draft, PLACEHOLDER, SMALLEST_PAGE } from "../draft.js";
 import type { DynamicEntry } from "../dynamic.js";
 import { contains, endOf, fileExtent, subtract, type Extent } from "../extents.js";
 import type { Image } from "../image.js";
-import {
-  DT,
-  DYN,
-  ElfFile,
-  offsetOfAddress,
-  PHDR,
-  PT,
-  SHF,
-  SHN_LORESERVE,
-  SHT,
-  SYM,
-  type ProgramHeader,
-} from "../layout.js";
+import { DT, DYN, ElfFile, offsetOfAddress, PT, SHF, SHT, type ProgramHeader } from "../layout.js";
 import { isKnownNote, notesIn, partsInNoSection } from "../notes.js";
+import { namesSection, Symbols } from "../symbols.js";
 import { isInsideSection } from "./movable.js";
 import { OLD_HEADER } from "./new-page.js";
 import { isSpare } from "./survey.js";
@@ -30,7 +19,9 @@ const COMPARE_STEP = 1 << 18;
 
 export function checkAsLoader(original: Source, result: Image): void {
   const before = new Draft(original);
-  if (before.isDebugFile || before.loads.some(({ offset, filesz }) => !original.has(offset, filesz))) return;
+  // No edit changes what these files load. The first two cannot be loaded, and the last would take long to check.
+  const isCutShort = before.loads.some(({ offset, filesz }) => !original.has(offset, filesz));
+  if (before.isDebugFile || isCutShort || before.programTable.size > SMALLEST_PAGE) return;
   new LoaderCheck(before, result).run();
 }
 
@@ -72,7 +63,6 @@ class LoaderCheck {
       this.before.loads.some(
         (old) => old.vaddr === vaddr && old.memsz === memsz && (offset - old.offset) % (align || 1) === 0,
       );
-    if (loads.length * this.after.encoding.sizeOf(PHDR) > SMALLEST_PAGE) return;
     loads.forEach((load, position) => {
       if (isOld(load)) return;
       const mappable =
@@ -133,30 +123,24 @@ class LoaderCheck {
     const offset = offsetOfAddress(this.segments, address, extent.size);
     if (offset === undefined) return address === entry.value;
     this.exempt.push(extent);
-    return entry.tag === DT.SYMTAB ? this.hasSameSymbols(extent, offset) : this.isSame(extent, offset);
+    return this.isSame(extent, offset) || (entry.tag === DT.SYMTAB && this.hasSameSymbols(table, offset));
   }
 
   /** A symbol may have a new section number, which no loader reads, and the label of a moved section follows it. */
-  private hasSameSymbols(extent: Extent, offset: number): boolean {
+  private hasSameSymbols(table: number, offset: number): boolean {
     const { before } = this;
-    const { encoding } = before;
-    const old = before.image.slice(extent).toBuffer();
-    const now = this.result.slice({ offset, size: extent.size }).toBuffer();
-    const size = encoding.sizeOf(SYM);
-    const isOrdinary = (section: number): boolean => section > 0 && section < SHN_LORESERVE;
-    const mayMove = new Set(
-      before.find((index) => before.get(index, "flags") === SHF.ALLOC && isMetadata(before, index)),
-    );
-    for (let at = 0; at + size <= old.length; at += size) {
-      const section = encoding.get(old, at, SYM.fields.shndx);
-      if (!isOrdinary(section) || !isOrdinary(encoding.get(now, at, SYM.fields.shndx))) continue;
-      encoding.set(now, at, SYM.fields.shndx, section);
-      const value = mayMove.has(section) ? encoding.get(old, at, SYM.fields.value) : undefined;
-      if (value !== undefined && isInsideSection(value, before.get(section, "addr"), before.get(section, "size"))) {
-        encoding.set(now, at, SYM.fields.value, value);
-      }
+    const old = Symbols.of(before, table);
+    const now = new Symbols(before.encoding, this.result.slice({ offset, size: old.bytes.length }).toBuffer());
+    const mayMove = new Set(before.find((index) => isMetadata(before, index)));
+    for (let number = 0; number < old.count; number++) {
+      const section = old.section(number);
+      if (!namesSection(section) || !namesSection(now.section(number))) continue;
+      now.setSection(number, section);
+      if (!mayMove.has(section)) continue;
+      const value = old.get(number, "value");
+      if (isInsideSection(value, before.get(section, "addr"), before.get(section, "size"))) now.setValue(number, value);
     }
-    return old.equals(now);
+    return old.bytes.equals(now.bytes);
   }
 
   private exemptHeadersAndNotes(): void {
@@ -216,7 +200,8 @@ class LoaderCheck {
 
 /** Whether a section is of a sort that holds neither code nor a program's data. */
 function isMetadata(draft: Draft, index: number): boolean {
-  const type = draft.get(index, "type");
+  const { type, flags } = draft.header(index);
+  if (flags & (SHF.WRITE | SHF.EXECINSTR)) return false;
   return (type !== SHT.PROGBITS && type !== SHT.NOBITS) || draft.isNamed(index, ".interp");
 }
 

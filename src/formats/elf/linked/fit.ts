@@ -72,12 +72,15 @@ export class Fitter {
   /** The free ranges of the first segment and of the padding behind it, were the items and all the tables lifted. */
   private readonly free: Extent[];
   private readonly firstEnd: number;
+  /** The notes that stay where they are, and need a new segment. */
+  private readonly leftBehind: NoteRun[];
 
   constructor(
     private readonly draft: Draft,
     private readonly survey: Survey,
   ) {
     this.firstEnd = survey.first.filesz;
+    this.leftBehind = notesLeftBehind(draft, survey.items).map((index) => noteRunOf(draft, index));
     this.free = this.findFreeRanges();
   }
 
@@ -185,13 +188,13 @@ export class Fitter {
   /** How many program headers the notes and the new segment need. */
   private headersFor({ placed, overflow }: Layout): number {
     const { draft } = this;
-    const { first, items } = this.survey;
+    const { first } = this.survey;
     const notesAt = (offsets: Map<Item, number>, base: number): NoteRun[] =>
       [...offsets].flatMap(([{ isNote, content, align }, offset]) =>
         isNote ? { address: base + offset, size: content.size, align } : [],
       );
     const notes = [
-      ...notesLeftBehind(draft, items).map((index) => noteRunOf(draft, index)),
+      ...this.leftBehind,
       ...notesAt(placed, first.vaddr),
       ...notesAt(inSequence(overflow, 0), draft.freeAddress(SMALLEST_PAGE)),
     ];

@@ -1,8 +1,8 @@
 // Puts the headers of the sections that have moved in address order, as a linker would have them: patchelf loses a
 // note whose header is out of place. Then mends the section numbers in other headers and in symbols.
 import type { Draft } from "../draft.js";
-import { SHF, SHN_LORESERVE, SHT, SYM } from "../layout.js";
-import { symbolBytes, symbolTables } from "../symbols.js";
+import { SHF, SHN_LORESERVE, SHT } from "../layout.js";
+import { namesSection, Symbols, symbolTables } from "../symbols.js";
 import { isInsideSection } from "./movable.js";
 
 /** Where a section was. */
@@ -42,18 +42,17 @@ function newOrder(draft: Draft, settled: number[]): number[] {
 }
 
 function mendSymbols(draft: Draft, table: number, numbers: Map<number, number>, moves: Map<number, Move>): void {
-  const { encoding } = draft;
-  const bytes = symbolBytes(draft, table);
-  const size = encoding.sizeOf(SYM);
-  for (let at = 0; at + size <= bytes.length; at += size) {
-    const section = encoding.get(bytes, at, SYM.fields.shndx);
-    if (section === 0 || section >= SHN_LORESERVE) continue;
-    encoding.set(bytes, at, SYM.fields.shndx, numbers.get(section) ?? section);
+  const symbols = Symbols.of(draft, table);
+  for (let number = 0; number < symbols.count; number++) {
+    const section = symbols.section(number);
+    if (!namesSection(section)) continue;
+    symbols.setSection(number, numbers.get(section) ?? section);
     const old = moves.get(section);
-    const value = old && encoding.get(bytes, at, SYM.fields.value);
-    if (old && value !== undefined && isInsideSection(value, old.addr, old.size)) {
-      encoding.set(bytes, at, SYM.fields.value, draft.get(section, "addr") + value - old.addr);
+    if (!old) continue;
+    const value = symbols.get(number, "value");
+    if (isInsideSection(value, old.addr, old.size)) {
+      symbols.setValue(number, draft.get(section, "addr") + (value - old.addr));
     }
   }
-  draft.patch([{ offset: draft.get(table, "offset"), content: bytes }]);
+  draft.patch([{ offset: draft.get(table, "offset"), content: symbols.bytes }]);
 }
