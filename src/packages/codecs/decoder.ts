@@ -9,6 +9,8 @@ import { Channel, TAG, type Failure, type StreamCodec } from "./channel.js";
 
 /** The death of a thread is an event, which a blocked thread never gets. Silence for this long stands for it. */
 const PATIENCE_SECONDS = 120;
+/** A decoder keeps the memory of its window, which is no larger than its output. After more than this, it goes. */
+const MOST_OUTPUT_OF_KEPT_THREAD = 32 << 20;
 const SMALLEST_PIECE = 512;
 const FEWEST_PIECES = 256;
 
@@ -39,10 +41,11 @@ export function piecesOf(source: Source, start: number, end: number): Generator<
   return chunksOf(source, start, end, Math.min(pieceBytes, CHUNK_BYTES));
 }
 
-/** Returns the failure, if the stream has one. */
-function* exchange(channel: Channel, pieces: Iterator<Buffer>): Generator<Buffer, Failure | undefined> {
+/** Returns the length of the output, or the failure if the stream has one. */
+function* exchange(channel: Channel, pieces: Iterator<Buffer>): Generator<Buffer, number | Failure> {
   const { input, output } = channel;
   let allSent = false;
+  let length = 0;
   const canSend = (): boolean => !allSent && input.hasRoom;
   for (;;) {
     if (!channel.waitUntil(() => canSend() || output.hasMessage, PATIENCE_SECONDS)) {
@@ -56,9 +59,10 @@ function* exchange(channel: Channel, pieces: Iterator<Buffer>): Generator<Buffer
     }
     const { tag, bytes } = output.first();
     if (tag === TAG.failure) return JSON.parse(bytes.toString()) as Failure;
+    length += bytes.length;
     if (tag === TAG.data) yield bytes;
     output.release();
-    if (tag === TAG.end) return undefined;
+    if (tag === TAG.end) return length;
   }
 }
 
@@ -69,15 +73,15 @@ export function* decode(
   toError: (failure: Failure) => Error,
 ): Generator<Buffer> {
   const thread = takeThread();
-  let endedWell = false;
+  let keep = false;
   try {
     thread.channel.input.put(TAG.start, Buffer.from(codec));
-    const failure = yield* exchange(thread.channel, pieces[Symbol.iterator]());
-    if (failure) throw toError(failure);
-    endedWell = true;
+    const outcome = yield* exchange(thread.channel, pieces[Symbol.iterator]());
+    if (typeof outcome !== "number") throw toError(outcome);
+    keep = outcome <= MOST_OUTPUT_OF_KEPT_THREAD;
   } finally {
     // A decoder that failed, or was left midway, keeps its memory, which only the end of its thread frees.
-    if (endedWell && !idle) idle = thread;
+    if (keep && !idle) idle = thread;
     else stopThread(thread);
   }
 }
