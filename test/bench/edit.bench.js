@@ -9,28 +9,30 @@ const TEXT = "@(#)benchmark 1.0";
 
 const library = libLlvm();
 write("text", TEXT);
-const stamp = ours("add", library, "--exestr", TEXT, "-o", "ours.so");
 const objcopy = ["objcopy", "--add-section", ".note.text=text", library, "theirs.so"];
-for (const command of [stamp, objcopy]) execute(command);
-assert(execute(["readelf", "-p", ".comment", "ours.so"]).includes(TEXT));
+execute(objcopy);
 assert(execute(["readelf", "-p", ".note.text", "theirs.so"]).includes(TEXT));
 // Neither side pays for freeing the last output, or for writing out the other's.
 const before = () => execute(["sh", "-c", "rm -f ours.so theirs.so; sync"]);
-const [mine, theirs] = race([stamp, objcopy], { before });
-row(
-  "exestr in libLLVM.so, time against objcopy",
-  mine / theirs,
-  "x",
-  { atMost: 1.1 },
-  `${mine.toFixed(0)} ms against ${theirs.toFixed(0)} ms`,
-);
-row(
-  "exestr in libLLVM.so, memory",
-  peakMemory(stamp),
-  "MB",
-  { atMost: 100 },
-  `objcopy ${peakMemory(objcopy).toFixed(0)} MB`,
-);
+
+for (const { name, flags, readelf, expected } of [
+  { name: "an exestr", flags: ["--exestr", TEXT], readelf: ["-p", ".comment"], expected: TEXT },
+  {
+    name: "a version",
+    flags: ["--app-name", "llvm", "--app-version", "1.2.3", "--copyright", TEXT],
+    readelf: ["-nW"],
+    expected: '"version":"1.2.3"',
+  },
+]) {
+  const stamp = ours("add", library, ...flags, "-o", "ours.so");
+  execute(stamp);
+  assert(execute(["readelf", ...readelf, "ours.so"]).includes(expected));
+  const [mine, theirs] = race([stamp, objcopy], { before });
+  const times = `${mine.toFixed(0)} ms against ${theirs.toFixed(0)} ms`;
+  row(`${name} in libLLVM.so, time against objcopy`, mine / theirs, "x", { atMost: 1.1 }, times);
+  const peerMemory = `objcopy ${peakMemory(objcopy).toFixed(0)} MB`;
+  row(`${name} in libLLVM.so, memory`, peakMemory(stamp), "MB", { atMost: 100 }, peerMemory);
+}
 before();
 
 for (const [members, target] of [

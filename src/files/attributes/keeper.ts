@@ -81,9 +81,8 @@ export class AttributeKeeper {
   }
 
   private keepLinuxAttributes(): void {
-    const { target, path, fd } = this.turn;
-    const { size } = fstatSync(fd);
-    const result = copyWithGnuCp(target, path);
+    const { size } = fstatSync(this.turn.fd);
+    const result = copyWithGnuCp(this.turn);
     this.checkSameFile(size);
     if (result.kept === "acl") {
       this.notes.push(warning("attributes-lost", `not all its extended attributes could be kept: ${result.reason}`));

@@ -9,11 +9,18 @@ export interface ToolResult {
   complaint: string;
 }
 
-/** Runs a program, with no shell between. `variables` are added to its environment. */
-export function runTool(program: string, args: string[], variables: NodeJS.ProcessEnv = {}): ToolResult {
+export interface ToolOptions {
+  /** Added to its environment. */
+  variables?: NodeJS.ProcessEnv;
+  /** An open file, which becomes its descriptor 3. */
+  fd?: number;
+}
+
+/** Runs a program, with no shell between. */
+export function runTool(program: string, args: string[], { variables, fd }: ToolOptions = {}): ToolResult {
   const { status, stdout, stderr, error } = spawnSync(program, args, {
     env: { ...process.env, LC_ALL: "C", ...variables },
-    stdio: ["ignore", "pipe", "pipe"],
+    stdio: ["ignore", "pipe", "pipe", ...(fd === undefined ? [] : [fd])],
     encoding: "utf8",
     windowsHide: true,
   });

@@ -33,7 +33,7 @@ export function copyWindowsAcl(from: string, to: string): void {
   // Some folders hand their entries down without marking them.
   if (withoutMarks(entries) === withoutMarks(entriesOf(to))) return;
   const powerShell = windowsProgram("WindowsPowerShell\\v1.0\\powershell.exe");
-  const paths = { OBJCOMMENT_FROM: from, OBJCOMMENT_TO: to };
-  const { ok, complaint } = runTool(powerShell, ["-NoProfile", "-NonInteractive", "-Command", COPY_ACL], paths);
+  const variables = { OBJCOMMENT_FROM: from, OBJCOMMENT_TO: to };
+  const { ok, complaint } = runTool(powerShell, ["-NoProfile", "-NonInteractive", "-Command", COPY_ACL], { variables });
   if (!ok) throw aclNotKept(complaint);
 }
