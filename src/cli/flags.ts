@@ -1,4 +1,5 @@
-import { linkerFlags, shellQuote } from "../toolchain/flags.js";
+import { shellQuote } from "../bytes/shell.js";
+import { linkerFlags } from "../toolchain/flags.js";
 import { commaList, defineCommand, DONE, repeatable, runCommand } from "./command.js";
 import { message, print } from "./output.js";
 

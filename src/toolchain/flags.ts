@@ -58,8 +58,3 @@ export function linkerFlags(inputs: readonly Input[], options: LinkerFlagsOption
     warnings: [...translation.remarks, ...remarksOnTheRest(translation)].map(remarkText),
   };
 }
-
-/** `word` as a POSIX shell reads it back. */
-export function shellQuote(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}

@@ -1,33 +1,24 @@
 // clang ignores every comment pragma for Apple's systems. Short .tbd files stand in for the SDK.
 import { describe, expect } from "vitest";
-import { condaTool, needs, which } from "../support/tools.js";
+import { LD64, tbd } from "../macho/support.js";
+import { needs, which } from "../support/tools.js";
 import { project, STRICT } from "./support.js";
 
 const CLANG = ["clang", "--target=arm64-apple-macos11"];
 const TEXTS = ["an exestr", "a user text", "a copyright", "clang version", "Tue Mar  1 10:28:09 2005"];
 
-const stub = (installName, symbol) => `--- !tapi-tbd
-tbd-version: 4
-targets: [ arm64-macos ]
-install-name: ${installName}
-exports:
-  - targets: [ arm64-macos ]
-    symbols: [ ${symbol} ]
-...
-`;
-
 const FILES = {
   "a.c": `#pragma comment(lib, "z")\n#pragma comment(lib, "Foo.framework")\n#pragma comment(exestr, "an exestr")
     #pragma comment(user, "a user text")\n#pragma comment(copyright, "a copyright")\n#pragma comment(compiler)
     #pragma comment(date)\n#pragma comment(timestamp)\nint zip(void), foo(void);\nint main(void) { return zip() + foo(); }\n`,
-  "sdk/libSystem.tbd": stub("/usr/lib/libSystem.B.dylib", "dyld_stub_binder"),
-  "sdk/libz.tbd": stub("/usr/lib/libz.1.dylib", "_zip"),
-  "sdk/Foo.framework/Foo.tbd": stub("/Library/Frameworks/Foo.framework/Foo", "_foo"),
+  "sdk/libSystem.tbd": tbd("/usr/lib/libSystem.B.dylib", "dyld_stub_binder"),
+  "sdk/libz.tbd": tbd("/usr/lib/libz.1.dylib", "_zip"),
+  "sdk/Foo.framework/Foo.tbd": tbd("/Library/Frameworks/Foo.framework/Foo", "_foo"),
 };
 
 describe.each([
   ["ld64.lld", "ld64.lld"],
-  ["Apple's ld64", condaTool("apple", "bin/arm64-apple-darwin20.0.0-ld")],
+  ["Apple's ld64", LD64],
 ])("with %s", (_, ld) => {
   for (const steps of [1, 2]) {
     needs(
@@ -57,13 +48,16 @@ describe.each([
 });
 
 for (const extensions of [[], ["-fms-extensions"]]) {
-  needs("clang", "llvm-objdump")(`${extensions} each library is there once, and flags knows frameworks`, () => {
-    const space = project(FILES);
-    space.cc(...CLANG, ...extensions, ...STRICT, "-c", "a.c");
-    const commands = space.run("llvm-objdump", "--macho", "--private-headers", "a.o");
-    expect(commands.match(/(?<=string #\d ).*/g)).toEqual(["-lz", "-framework", "Foo"]);
-    expect(space.objcomment("flags", "a.o")).toBe("-lz -framework Foo\n");
-  });
+  needs("clang", "llvm-objdump")(
+    `with options [${extensions}], each library is there once, and flags knows frameworks`,
+    () => {
+      const space = project(FILES);
+      space.cc(...CLANG, ...extensions, ...STRICT, "-c", "a.c");
+      const commands = space.run("llvm-objdump", "--macho", "--private-headers", "a.o");
+      expect(commands.match(/(?<=string #\d ).*/g)).toEqual(["-lz", "-framework", "Foo"]);
+      expect(space.objcomment("flags", "a.o")).toBe("-lz -framework Foo\n");
+    },
+  );
 }
 
 needs("clang")("a linker option has no meaning there, which is a warning", () => {

@@ -13,11 +13,15 @@ const HEADER_FIELDS = /(?:Subsystem|M..orSubsystemVersion|SizeOf(?:Stack|Heap)\w
 withEachLinker((check, mingw) => {
   for (const machine of ["x86_64", "i686"]) {
     check(`${machine}: /STACK, /HEAP, /SUBSYSTEM and /ENTRY give the header that lld-link gives`, () => {
-      const options = "/STACK:16777216,0x2000 /heap:0x200000 /SUBSYSTEM:windows,5.01 /ENTRY:go";
+      const options = "/STACK:16777216,0x2000 /SUBSYSTEM:windows,5.01 /ENTRY:go";
       const code = "__declspec(dllimport) void __stdcall ExitProcess(unsigned);\nvoid go(void) { ExitProcess(9); }\n";
-      const space = mingw({ "a.c": linker(options) + code, "b.c": `${linker(options)}void go(void) {}\n` }, machine);
+      const space = mingw(
+        { "a.c": linker(`${options} /heap:0x200000`) + code, "b.c": `${linker(options)}void go(void) {}\n` },
+        machine,
+      );
       space.cc("--msvc", ...space.linking, "a.c", "-Wl,--fatal-warnings", "-o", "a.exe");
-      space.reference("b.c", "ref.exe");
+      // lld-link takes /HEAP only on its command line.
+      space.reference("b.c", "ref.exe", "/heap:0x200000");
       const fields = space.readobj("-h", "a.exe").match(HEADER_FIELDS);
       expect(fields).toContain("SizeOfStackReserve: 16777216");
       expect(fields).toEqual(space.readobj("-h", "ref.exe").match(HEADER_FIELDS));
@@ -111,8 +115,7 @@ withEachLinker((check, mingw) => {
       "src/stdafx.h": `#include <WinSock2.h>\n#include <gl/GL.h>\n${lib("Ws2_32.lib")}`,
       "include/sub/mine.h": "#define VALUE 0x500\n",
     });
-    const quiet = ["-Wno-nonportable-include-path"];
-    const compile = [...space.compiler, ...STRICT, ...quiet, "-Iinclude", "-MMD", "-c", "src/a.c"];
+    const compile = [...space.compiler, ...STRICT, "-Iinclude", "-MMD", "-c", "src/a.c"];
     expect(space.launch(compile).status).toBe(1);
     space.cc("--msvc", ...compile);
     const depends = String(space.read("a.d")).match(/[^\s\\]+/g);

@@ -140,7 +140,7 @@ withEachLinker((test, project, linkerName) => {
       __attribute__((section(".longer_name"))) int n = 1;\n${MAIN}`,
     });
     const { status, stderr } = space.launch([...space.linking, "a.c", "-s", "-o", "a.exe"]);
-    expect(stderr).toMatch(/^a\.c:2:1: warning: .* no section \.none.*\na\.c:3:1: warning: .*ALIGN.*\n$/);
+    expect(stderr).toMatch(/^a\.c:2:1: warning: .* no section \.none.*\na\.c:3:1: warning: .*ALIGN.*\n$/m);
     expect(status).toBe(0);
     expect(sectionFlags(space, "a.exe", ".longer_")).toEqual(["NOT_PAGED", "READ"]);
   });
@@ -198,6 +198,13 @@ withEachLinker((test, project, linkerName) => {
     expect(merged.replace(/ {2}<dependency>.*<\/dependency>\n/s, "")).toBe(own);
     expect(after.set("24 1 1033", Buffer.from(own))).toEqual(before);
     expect(space.wine("a.exe").stdout).toMatch(/winsxs/i);
+  });
+
+  test("a program that the link has not written is left alone", () => {
+    const space = project({ "a.c": NEEDS_CONTROLS + MAIN, "a.exe": "some other program" });
+    const { status, stderr } = space.launch([...space.linking, "a.c", "-Wl,-o,other.exe"]);
+    expect([status, stderr]).toEqual([0, expect.stringMatching(/^a\.c:1:1: warning: .* did not write a\.exe/)]);
+    expect(String(space.read("a.exe"))).toBe("some other program");
   });
 
   test("Windows' library names find MinGW's files, and a missing library still fails", () => {

@@ -1,7 +1,6 @@
 // The paths that a compiler derives from its command line.
-import { statSync } from "node:fs";
 import { basename, extname, join } from "node:path";
-import { isFile, windowsDevice } from "../../files/paths.js";
+import { windowsDevice } from "../../files/paths.js";
 import { hasOption, type Argument, type Invocation } from "./invocation.js";
 
 export const isNullDevice = (path: string): boolean => path === "/dev/null" || windowsDevice(path) !== undefined;
@@ -22,11 +21,10 @@ export function objectPath(invocation: Invocation, source: Argument): string {
   return isCl && extname(output) === "" ? `${output}.obj` : output;
 }
 
-/** The program that a MinGW link has just written. Most compilers add `.exe` to a name with no extension, not all. */
-export function linkedProgram({ output = "a.exe" }: Invocation): string | undefined {
-  const candidates = extname(output) === "" ? [`${output}.exe`, output] : [output];
-  const newestFirst = candidates.filter(isFile).sort((a, b) => statSync(b).mtimeMs - statSync(a).mtimeMs);
-  return newestFirst[0];
+/** Where a MinGW link may put its program. Most compilers add `.exe` to a name with no extension, but not all. */
+export function programPaths({ output = "a.exe" }: Invocation): string[] {
+  if (isNullDevice(output)) return [];
+  return extname(output) === "" ? [`${output}.exe`, output] : [output];
 }
 
 /** What `-ffile-prefix-map` makes of a path in `__FILE__`. The last option that fits decides. */

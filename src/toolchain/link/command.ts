@@ -53,7 +53,7 @@ export class LinkCommand {
     const objects = this.ownObjects.map((object) => this.copyOf(({ path }) => path === object) ?? object);
     const asked = linker.family === "mingw" ? this.minGwWords(translation, linker) : this.unixWords(translation);
     const replaced = args.map((arg) => {
-      const copy = this.copyOf(({ argument }) => argument === arg);
+      const copy = this.copyOf(({ namedBy }) => namedBy.includes(arg));
       return copy === undefined ? arg : { ...arg, words: [copy] };
     });
     return wordsOf(replaced, [...this.compileOptions, ...options], [...objects, ...translation.flags.flat(), ...asked]);
@@ -96,7 +96,6 @@ export class LinkCommand {
       ...this.libraryWords(translation),
       ...projectLibraryWords(driver, linker),
     ];
-    if (linker.lldVersion === undefined) return words;
-    return [...words, ...[...this.copies].flatMap(([input, copy]) => lldIgnoreWords(input, copy !== undefined))];
+    return linker.lldVersion === undefined ? words : [...words, ...lldIgnoreWords(this.inputs.list)];
   }
 }

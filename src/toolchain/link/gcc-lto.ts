@@ -1,7 +1,7 @@
 // The linker compiles GCC's intermediate code anew, and drops the sections around it, with their text records.
 import { addRecords } from "../../files/edit.js";
 import { withFile } from "../../files/open.js";
-import type { FileReport, NewRecord } from "../../records/model.js";
+import type { CommentRecord, FileReport, NewRecord } from "../../records/model.js";
 import { hasOption } from "../command-line/invocation.js";
 import { asksLinker } from "../compile/plan.js";
 import type { Driver } from "../driver.js";
@@ -9,6 +9,9 @@ import type { Carriers } from "./carrier.js";
 
 const LTO_SECTION = ".gnu.lto_.symtab";
 const CHUNK = 1 << 22;
+
+/** A text with a `type` is the compiler's own, such as that of `#ident`, and is in the intermediate code as well. */
+const isOurText = ({ kind, type }: CommentRecord): boolean => !asksLinker(kind) && type === undefined;
 
 function holdsIntermediateCode(path: string): boolean {
   return withFile(path, (source) => {
@@ -24,7 +27,7 @@ export function lostTextTest({ invocation }: Driver): (report: FileReport) => bo
   if (hasOption(invocation, /^-fno-lto$/)) return () => false;
   const answers = new Map<string, boolean>();
   return ({ path, records }) => {
-    if (records.every(({ kind }) => asksLinker(kind))) return false;
+    if (!records.some(isOurText)) return false;
     const answer = answers.get(path) ?? holdsIntermediateCode(path);
     answers.set(path, answer);
     return answer;
@@ -35,7 +38,7 @@ export function lostTextTest({ invocation }: Driver): (report: FileReport) => bo
 export async function carryText(carriers: Carriers, report: FileReport): Promise<string> {
   const carrier = await carriers.create();
   for (const loaded of [false, true]) {
-    const records = report.records.filter((record) => !asksLinker(record.kind) && record.loaded === loaded);
+    const records = report.records.filter((record) => isOurText(record) && record.loaded === loaded);
     const texts = records.map(({ kind, text }) => ({ kind, text }) as NewRecord);
     if (texts.length > 0) addRecords(carrier, texts, { loaded, skipUnsupported: true, fresh: true });
   }

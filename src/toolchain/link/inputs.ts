@@ -11,8 +11,8 @@ import type { Driver } from "../driver.js";
 
 export interface LinkInput {
   path: string;
-  /** The argument that names it and nothing else, if one does. */
-  argument: Argument | undefined;
+  /** The arguments that name it and nothing else. */
+  namedBy: Argument[];
   /** For a carrier: the pragmas that it stands for. */
   pragmas: readonly PlacedRecord[];
   /** The object's, or those of the members that hold records. */
@@ -42,7 +42,8 @@ export class LinkInputs {
   readonly list: LinkInput[] = [];
   /** The folders in which the user has the linker search for libraries. */
   readonly dirs: string[];
-  private readonly known = new Set<string>();
+  /** By its real path, the arguments that name each file that has been read. */
+  private readonly known = new Map<string, Argument[]>();
 
   constructor(private readonly driver: Driver) {
     const options = driver.invocation.args.filter(({ role }) => role === "option");
@@ -70,8 +71,10 @@ export class LinkInputs {
   add(path: string | undefined, argument?: Argument, pragmas: readonly PlacedRecord[] = []): void {
     if (path === undefined || !isFile(path)) return;
     const realPath = realpathSync(path);
+    const namedBy = this.known.get(realPath) ?? [];
+    if (argument) namedBy.push(argument);
     if (this.known.has(realPath)) return;
-    this.known.add(realPath);
+    this.known.set(realPath, namedBy);
 
     let all: FileReport[];
     try {
@@ -87,6 +90,6 @@ export class LinkInputs {
       );
     }
     const reports = all.filter(({ type, records }) => type === "object" && records.length > 0);
-    if (reports.length > 0) this.list.push({ path, argument, pragmas, reports });
+    if (reports.length > 0) this.list.push({ path, namedBy, pragmas, reports });
   }
 }

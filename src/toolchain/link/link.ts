@@ -2,8 +2,8 @@
 import { manifestRoomSource } from "../../formats/pe/manifest.js";
 import type { FileReport } from "../../records/model.js";
 import { hasOption, isFileArgument, type Argument } from "../command-line/invocation.js";
-import { linkedProgram } from "../command-line/paths.js";
-import { compileOptions, discard } from "../compile/compile.js";
+import { programPaths } from "../command-line/paths.js";
+import { compileOptions } from "../compile/compile.js";
 import { sameRecord, type SourcePlan } from "../compile/plan.js";
 import { storeRecords } from "../compile/store.js";
 import type { CompilerExit, Driver } from "../driver.js";
@@ -11,7 +11,7 @@ import { Carriers } from "./carrier.js";
 import { LinkCommand } from "./command.js";
 import { carryText, lostTextTest } from "./gcc-lto.js";
 import { identifyLinker, type Linker } from "./linker.js";
-import { finishImage } from "./mingw/image.js";
+import { prepareToFinish } from "./mingw/image.js";
 import { remarkText, requestsOf, type LinkRequest, type Remark } from "./requests.js";
 import { traceLink } from "./trace.js";
 import { linkerObeysItself, translate, type Translation } from "./translate.js";
@@ -44,8 +44,9 @@ class Link {
     this.report(translation.remarks);
     for (const report of taken.filter(this.losesText)) command.addObject(await carryText(this.carriers, report));
     if (translation.dependencies.length > 0) await this.reserveRoomForManifest(translation);
+    const finish = prepareToFinish(programPaths(driver.invocation), translation);
     const exit = await driver.run(command.words(translation, linker));
-    if (exit.status === 0) this.finishProgram(translation);
+    if (exit.status === 0) this.report(finish());
     return exit;
   }
 
@@ -111,18 +112,6 @@ class Link {
   private async reserveRoomForManifest({ dependencies }: Translation): Promise<void> {
     const identities = dependencies.map(({ attributes }) => attributes);
     this.command.addObject(await this.carriers.assemble("manifest", manifestRoomSource(identities)));
-  }
-
-  private finishProgram(translation: Translation): void {
-    if (translation.sections.length + translation.dependencies.length === 0) return;
-    const program = linkedProgram(this.driver.invocation);
-    if (program === undefined) return;
-    try {
-      this.report(finishImage(program, translation));
-    } catch (error) {
-      discard(program);
-      throw error;
-    }
   }
 
   private report(remarks: readonly Remark[]): void {

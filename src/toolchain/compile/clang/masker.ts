@@ -13,6 +13,11 @@ import { findCommentWords, maskedCopy, type CommentWord } from "./comment-words.
 
 const CLANG_KINDS = ["lib", "linker", "exestr", "user", "compiler"];
 
+/** For Apple's linkers, clang would write a Microsoft option as it is, and a framework as `-lName.framework`. */
+function isGarbledForApple({ records }: SeenPragma): boolean {
+  return records.some(({ kind, text }) => kind === "linker" || (kind === "lib" && text.endsWith(".framework")));
+}
+
 export class Masker {
   /** The pragmas that clang must not see. */
   readonly refused: SeenPragma[];
@@ -39,6 +44,7 @@ export class Masker {
       const hasPrefix = !/^R?"/.test(text);
       return !hasPrefix && (this.isUtf8 || !/[^\0-\x7f]/.test(text));
     };
+    if (this.seen.macro("__APPLE__") !== undefined && isGarbledForApple(pragma)) return false;
     return CLANG_KINDS.includes(kindOf(pragma)) && pragma.remarks.length === 0 && pragma.tokens.every(isPlain);
   }
 

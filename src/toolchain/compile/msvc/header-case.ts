@@ -59,7 +59,7 @@ function mappingOptions(driver: Driver, headers: Map<string, string>, search: st
     const entries = [...headers].flatMap(([name, file]) =>
       spellings(name).map((each) => ({ name: join(folder, each), file })),
     );
-    return [search, folder, ...overlayOf(driver, entries, "file")];
+    return [search, folder, "-Wno-nonportable-include-path", ...overlayOf(driver, entries, "file")];
   }
   // With -remap, GCC reads pairs of a name and a path from this file in each folder that it searches.
   writeFileSync(join(folder, "header.gcc"), Array.from(headers, ([name, file]) => `${name} ${file}\n`).join(""));

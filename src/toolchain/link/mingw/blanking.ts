@@ -45,10 +45,13 @@ export function blankedCopy(driver: Driver, { path, reports }: LinkInput, linker
   return copy;
 }
 
-/** The flags that keep lld from searching for the libraries that are named where nothing can be blanked. */
-export function lldIgnoreWords({ reports }: LinkInput, isBlanked: boolean): string[] {
-  const records = reports.filter((report) => !isBlanked || !canBeBlanked(report)).flatMap((report) => report.records);
+/**
+ * The flags that keep lld from searching for the libraries by itself. It would still meet their names in bitcode, in
+ * a thin archive, and in a file that is named inside `-Wl,`.
+ */
+export function lldIgnoreWords(inputs: readonly LinkInput[]): string[] {
+  const records = inputs.flatMap(({ reports }) => reports).flatMap((report) => report.records);
   // An empty name would rule out every library.
-  const libraries = records.filter(({ kind, text }) => kind === "lib" && text !== "");
-  return libraries.flatMap(({ text }) => ["-Xlinker", `--Xlink=-nodefaultlib:${text}`]);
+  const names = new Set(records.filter(({ kind, text }) => kind === "lib" && text !== "").map(({ text }) => text));
+  return [...names].flatMap((name) => ["-Xlinker", `--Xlink=-nodefaultlib:${name}`]);
 }

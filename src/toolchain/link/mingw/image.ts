@@ -1,9 +1,12 @@
 // What is done to the program after a MinGW link, since neither of its linkers has a flag for it.
+import { statSync } from "node:fs";
 import { at } from "../../../bytes/errors.js";
 import { withFile } from "../../../files/open.js";
 import { checksumPatches, sectionPatch, type Patch } from "../../../formats/pe/finishing.js";
 import { PeImage } from "../../../formats/pe/layout.js";
 import { manifestPatches } from "../../../formats/pe/manifest.js";
+import { isFile } from "../../../files/paths.js";
+import { discard } from "../../compile/compile.js";
 import { patchFile } from "../patch.js";
 import { notPassedOn, type Remark } from "../requests.js";
 import type { Translation } from "../translate.js";
@@ -13,8 +16,7 @@ function patchImage(path: string, patchesFor: (image: PeImage) => Patch[]): void
   patchFile(path, patches);
 }
 
-/** Sets the attributes of sections and writes the manifest. Returns what could not be done. */
-export function finishImage(path: string, { sections, dependencies }: Translation): Remark[] {
+function applyOptions(path: string, { sections, dependencies }: Translation): Remark[] {
   const remarks: Remark[] = [];
   for (const option of sections) {
     patchImage(path, (image) => {
@@ -28,4 +30,34 @@ export function finishImage(path: string, { sections, dependencies }: Translatio
   if (identities.length > 0) patchImage(path, (image) => manifestPatches(image, identities));
   patchImage(path, checksumPatches);
   return remarks;
+}
+
+/** Differs for two states of a file. */
+function stateOf(path: string): string | undefined {
+  if (!isFile(path)) return undefined;
+  const { ino, mtimeNs, ctimeNs } = statSync(path, { bigint: true });
+  return [ino, mtimeNs, ctimeNs].join();
+}
+
+/**
+ * To be called before the link, with the paths at which its program may appear. The function that it returns is for
+ * after the link: it sets the attributes of sections, writes the manifest, and says what could not be done.
+ */
+export function prepareToFinish(paths: readonly string[], translation: Translation): () => Remark[] {
+  const options = [...translation.sections, ...translation.dependencies];
+  if (options.length === 0 || paths.length === 0) return () => [];
+  const before = paths.map(stateOf);
+  return () => {
+    // A file that the link has not written is some other program, and must be left alone.
+    const program = paths.find((path, index) => isFile(path) && stateOf(path) !== before[index]);
+    if (program === undefined) {
+      return options.map(({ request }) => notPassedOn(request, `the link did not write ${paths[0]}; name it with -o`));
+    }
+    try {
+      return applyOptions(program, translation);
+    } catch (error) {
+      discard(program);
+      throw error;
+    }
+  };
 }
