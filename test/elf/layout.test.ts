@@ -1,13 +1,14 @@
 // Where the notes of a linked file go, and what must not move for them.
-import { copyFileSync } from "node:fs";
+import { copyFileSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect } from "vitest";
 import { Source } from "../../src/bytes/source.js";
 import { Draft } from "../../src/formats/elf/draft.js";
 import { Image } from "../../src/formats/elf/image.js";
 import { checkAsLoader } from "../../src/formats/elf/linked/check.js";
 import { add, verify } from "../../src/index.js";
-import { lines, listed, sampleBytes, SCANNER_MAIN } from "../support/binaries.js";
-import { needs, workspace } from "../support/tools.js";
+import { lines, listed, SCANNER_MAIN } from "../support/binaries.js";
+import { needs, ROOT, workspace } from "../support/tools.js";
 import { APP, COPYRIGHT, lint, loads, PACKAGE_JSON, programTableOffset, segments, stamp } from "./stamping.js";
 
 const HELLO = 'int puts(const char *); int main(void) { return puts("ok") < 0; }';
@@ -152,7 +153,7 @@ needs("gcc")("the check before the rename sees a changed byte of code, of a tabl
 });
 
 needs("eu-strip", "objcopy")("a restamp brings the program headers of the first release's layout home", () => {
-  const space = workspace({ a: sampleBytes("elf/hello") });
+  const space = workspace({ a: readFileSync(join(ROOT, "test/fixtures/format-1/program.elf")) });
   space.run("chmod", "+x", "a");
   const output = space.run("./a");
   copyFileSync(space.path("a"), space.path("old"));

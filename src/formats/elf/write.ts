@@ -1,10 +1,8 @@
-// Decides which section of an ELF file each record goes to.
+// The writers of ELF objects and linked files: what they accept, and the steps of an edit.
 import { refused } from "../../bytes/errors.js";
 import type { Plan } from "../../bytes/plan.js";
-import { Source } from "../../bytes/source.js";
-import { Splices } from "../../bytes/splices.js";
+import type { Source } from "../../bytes/source.js";
 import { optionName } from "../../directives/grammar.js";
-import { encodeMarked } from "../../records/marker.js";
 import type { CommentRecord } from "../../records/model.js";
 import { note, type Note } from "../../records/notes.js";
 import { GO_VERSION } from "../../records/origins.js";
@@ -20,14 +18,12 @@ import {
   type NewOption,
   type Writer,
 } from "../change.js";
-import { editStrings } from "../strings-edit.js";
 import { arrange } from "./arrange.js";
 import { Draft } from "./draft.js";
-import { EM, hasBytes, SHF, SHT, type SectionHeader } from "./layout.js";
+import { EM, SHF, SHT } from "./layout.js";
 import { checkAsLoader } from "./linked/check.js";
+import { editLists } from "./lists-write.js";
 import { editNotes } from "./notes-write.js";
-import { optionPairs } from "./linker-options.js";
-import { COMMENT } from "./read.js";
 import { checkNothingPointsInto } from "./references.js";
 import { checkNotPacked, detachTrailer } from "./trailer.js";
 
@@ -61,75 +57,6 @@ function advice(addition: Addition): Note[] {
     return [note(LINKER_IGNORES, `only lld obeys a lib record in ELF; with GNU ld, gold or mold, ${PASS_ON}`)];
   }
   return [note(LINKER_IGNORES, `no common ELF linker acts on .linker-options; ${PASS_ON}`)];
-}
-
-/** A sort of section that holds a list of records. */
-interface List {
-  name: string;
-  header: Partial<SectionHeader> & { type: number };
-  added: Buffer[];
-  edit(bytes: Buffer, origin: number, added: Buffer[]): Splices;
-}
-
-function listsFor({ removed, texts, options, first }: Change): List[] {
-  const strings = { flags: SHF.MERGE | SHF.STRINGS, addralign: 1, entsize: 1 };
-  const pairs = options.flatMap(({ parsed }) =>
-    "symbol" in parsed ? Buffer.from(`${parsed.name.toLowerCase()}\0${parsed.symbol}\0`) : [],
-  );
-  return [
-    {
-      name: COMMENT,
-      header: { type: SHT.PROGBITS, ...strings },
-      added: texts.filter(({ loaded }) => !loaded).map(encodeMarked),
-      edit: (bytes, origin, added) => editStrings(bytes, { origin, removed, added }),
-    },
-    {
-      name: ".deplibs",
-      header: { type: SHT.LLVM_DEPENDENT_LIBRARIES, ...strings },
-      added: options.filter(({ kind }) => kind === "lib").map(({ text }) => Buffer.from(`${text}\0`)),
-      edit(bytes, origin, added) {
-        const splices = editStrings(bytes, { origin, removed, added: first ? [] : added });
-        if (first && added.length > 0) splices.insert(0, Buffer.concat(added));
-        return splices;
-      },
-    },
-    {
-      name: ".linker-options",
-      header: { type: SHT.LLVM_LINKER_OPTIONS, flags: SHF.EXCLUDE, addralign: 1 },
-      added: pairs,
-      edit(bytes, origin, added) {
-        const splices = new Splices(Source.of(bytes));
-        for (const { start, end } of optionPairs(bytes)) {
-          if (removed.has(origin + start)) splices.replace(start, end + 1 - start, 0);
-        }
-        if (added.length > 0) splices.insert(bytes.length, Buffer.concat(added));
-        return splices;
-      },
-    },
-  ];
-}
-
-function editList(draft: Draft, { name, header, added, edit }: List, first: boolean): void {
-  const sections = draft.find((index) => {
-    const type = draft.get(index, "type");
-    return name === COMMENT ? hasBytes(type) && type !== SHT.NOTE && draft.isNamed(index, name) : type === header.type;
-  });
-  // A linker may drop a group, and an allocated section would load the record.
-  const homes = sections.filter((index) => !(draft.get(index, "flags") & (SHF.GROUP | SHF.ALLOC)));
-  const home = first && name !== COMMENT ? homes[0] : homes.at(-1);
-  for (const index of sections) {
-    const { offset, size } = draft.header(index);
-    const splices = edit(draft.bytesOf(index), offset, index === home ? added : []);
-    if (splices.empty) continue;
-    if (draft.isMapped(index)) {
-      throw refused(`its ${name} is loaded with the program, and cannot change size; edit its objects and link again`);
-    }
-    // Assemblers differ in the NULs that they put between strings, so a list with no string left keeps none.
-    const bytes = splices.toPlan().toBuffer();
-    draft.resized.set(index, bytes.some((byte) => byte !== 0) ? bytes : Buffer.alloc(0));
-    if (splices.disturbs(0, size)) draft.shifted.add(index);
-  }
-  if (home === undefined && added.length > 0) draft.resized.set(draft.add(name, header), Buffer.concat(added));
 }
 
 /**
@@ -170,7 +97,7 @@ function write(source: Source, change: Change): Plan {
   const trailer = detachTrailer(draft, change);
   if (!draft.linked) checkLto(draft, change);
   if (draft.isDebugFile) change.note(DEBUG_FILE);
-  for (const list of listsFor(change)) editList(draft, list, change.first);
+  editLists(draft, change);
   if (!draft.linked && change.texts.some(({ loaded }) => !loaded)) anchorComments(draft);
   editNotes(draft, change);
   checkNothingPointsInto(draft);
