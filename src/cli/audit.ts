@@ -116,9 +116,9 @@ function run(paths: string[], flags: Flags): number {
   const progress = progressLine();
   const report = audit(paths, { libraryPaths, sysroot, together, policy, hash, packages, onProgress: progress?.show });
   progress?.clear();
-  if (output === undefined)
-    print(format === "text" ? textReport(report, { paint, verbose }) : formatAudit(report, format));
-  else writeReport(output, formatAudit(report, format, { verbose }));
+  if (output !== undefined) writeReport(output, formatAudit(report, format, { verbose }));
+  else if (format === "text") print(textReport(report, { paint, verbose }));
+  else print(formatAudit(report, format));
 
   printRemarks(report, flags.policy);
   if (output !== undefined) message(`${describeSummary(report)}; wrote ${output}`);

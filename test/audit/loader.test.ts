@@ -155,6 +155,16 @@ withLoader("a sysroot's ld.so.conf and links stay inside it, and its libraries a
   expect(p.cli("audit", "app", "--sysroot", "app").stderr).toContain("the sysroot app is not a folder");
 });
 
+withLoader("an absolute import is the sysroot's file, and never this host's", () => {
+  const p = elfProject({ "root/empty": "" });
+  p.run("gcc", "-shared", "empty.c", "-o", "libplain.so");
+  p.program("app", p.path("libplain.so"));
+  const outcome = () => p.audit("app", "--sysroot", "root").files[0].dependencies[0];
+  expect(outcome().status).toBe("missing");
+  p.write(`root${p.path("libplain.so")}`, p.read("libplain.so"));
+  expect(outcome()).toMatchObject({ status: "system", path: `root${p.path("libplain.so")}` });
+});
+
 const NODE = condaTool("node22", "");
 for (const [title, tool, input, options] of [
   ["the system's bin folder", LD_SO, "/usr/bin", {}],

@@ -73,24 +73,15 @@ export class Places {
     return this.libraries.take(candidate, request);
   }
 
-  /**
-   * The file at an absolute `path`. The inputs may be a tree that is still to be installed, as a .deb is, so each folder
-   * above the user is tried as the top. Only inputs count there: this host's own files are reached through a sysroot.
-   */
+  /** The file at an absolute `path`: an input, or the sysroot's. This host's own files are reached only as a sysroot. */
   fromTop(
     user: Home | undefined,
     path: string,
     request: FileRequest,
     sysroot: Sysroot | undefined,
   ): Answer | undefined {
-    const tops = user && this.inputs.hasName(path) ? ancestors(user.name) : [];
-    for (const top of tops) {
-      const file = user?.tree.locate(top + path, request.platform.ignoresCase);
-      const input = user && file && this.inputs.at(user.tree.prefix + file.name);
-      const answer = input && this.libraries.take(input, request);
-      if (answer) return answer;
-    }
-    return sysroot && this.inSysroot(sysroot, path, request);
+    const staged = user && this.inStagedTree(user, path, request);
+    return staged ?? (sysroot && this.inSysroot(sysroot, path, request));
   }
 
   /** The library in the folders that the system searches by default. */
@@ -107,6 +98,18 @@ export class Places {
       }
       return undefined;
     });
+  }
+
+  /** The inputs may be still to be installed, as a .deb is, so each folder above the user is tried as the top. */
+  private inStagedTree({ tree, name }: Home, path: string, request: FileRequest): Answer | undefined {
+    if (!this.inputs.hasName(path)) return undefined;
+    for (const top of ancestors(name)) {
+      const file = tree.locate(top + path, request.platform.ignoresCase);
+      const input = file && this.inputs.at(tree.prefix + file.name);
+      const answer = input && this.libraries.take(input, request);
+      if (answer) return answer;
+    }
+    return undefined;
   }
 
   private inSysroot(sysroot: Sysroot, path: string, request: FileRequest): Library | undefined {

@@ -94,6 +94,8 @@ export class Resolver {
     if (answer) return answer;
     // A path in a package never leads out of it.
     if (asker.packed && leavesFolder(request)) return undefined;
+    // An absolute import has been looked for in the sysroot, and this host's file of that name is not the one meant.
+    if (sysroot && request.kind === "import" && leavesFolder(request)) return undefined;
     return this.folders.inAllFolders(request) ?? (sysroot && this.places.inDefaultFolders(sysroot, request));
   }
 
