@@ -72,5 +72,9 @@ export interface Platform {
   runtimeOf?(name: string): string | undefined;
   /** The libraries that a text file names in a library's place. Undefined if it is no such file. */
   librariesInScript?(text: string): string[] | undefined;
+  /** Whose conventions gcc and clang follow when they link for it. Left out, those of Unix. */
+  linkFamily?: "mingw" | "apple";
+  /** The arguments that ask its linker for the library of a `lib` record, where the name alone decides them. */
+  linkerArguments?(name: string): string[];
   loader: Loader;
 }

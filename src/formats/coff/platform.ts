@@ -77,5 +77,6 @@ export const WINDOWS: Platform = {
   ownLibraries,
   mixesMachines,
   runtimeOf,
+  linkFamily: "mingw",
   loader: LOADER,
 };

@@ -1,5 +1,6 @@
 import { baseName, unixSpellings } from "../library-names.js";
 import type { Image, LibraryKind, Loader, Place, Platform } from "../platform.js";
+import { libraryArguments } from "./linker-options.js";
 import { isAppleFramework, isAppleLibrary } from "./system-libraries.js";
 
 /** Past this, a file's other search paths are not searched: each import tries every one. */
@@ -88,5 +89,7 @@ export const DARWIN: Platform = {
   spellings,
   fileNames,
   ownLibraries: () => isOwnLibrary,
+  linkFamily: "apple",
+  linkerArguments: libraryArguments,
   loader: DYLD,
 };
