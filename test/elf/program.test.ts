@@ -189,8 +189,8 @@ needs(
   const space = workspace({ "a.c": SCANNER_MAIN });
   linkWithNoRoom(space, "a.c -o a");
   copyFileSync(space.path("a"), space.path("b"));
-  for (const text of ["x", "y"]) {
-    expect(space.cli("add", "b", "--copyright", text).stderr).toMatch(/warning: .*last resort.*objcomment emit/);
+  for (const flag of ["--copyright=x", "--app-version=1", "--app-version=2"]) {
+    expect(space.cli("add", "b", flag).stderr).toMatch(/warning: .*last resort.*objcomment emit/);
   }
   expect(programTableOffset(space, "b")).toBeGreaterThan(64);
   const run = () => lines(space.sh("./a; qemu-x86_64 ./a"));

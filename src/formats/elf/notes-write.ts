@@ -22,7 +22,7 @@ class NotesEditor {
   /** The package notes that need a new place. */
   private readonly packageNotes: Buffer[] = [];
   private hasPackageNote = false;
-  /** Whether a new layout would close a hole among the mapped notes, or bring the version to the first page. */
+  /** Whether a new layout would close a hole among the mapped notes, or bring the version or the headers home. */
   private untidy = false;
 
   constructor(
@@ -45,7 +45,7 @@ class NotesEditor {
 
     if (!draft.linked) added.forEach((notes, name) => this.addToObject(name, notes));
     else if (added.size > 0) placeNotes(draft, added, change);
-    else if (this.untidy) tidyNotes(draft);
+    else if (this.untidy) tidyNotes(draft, change);
     for (const [index, bytes] of draft.resized) {
       if (bytes.length === 0 && draft.get(index, "type") === SHT.NOTE) draft.retire(index);
     }
@@ -107,7 +107,8 @@ class NotesEditor {
     const bytes = this.replacement(note, room);
     if (!bytes) return [];
     if (bytes.length === room) {
-      if (note.end > SMALLEST_PAGE) this.untidy = true;
+      const tableHasMoved = this.draft.programTableOffset !== this.draft.headerExtent.size;
+      if (tableHasMoved || note.end > SMALLEST_PAGE) this.untidy = true;
       return [{ offset: note.start, content: bytes }];
     }
     // postject leaves a second copy of each note, and one is enough.

@@ -20,16 +20,17 @@ import { isBuildIdNote, isPackageNote, notesIn } from "../notes.js";
 import { applyLastResort, applyLayout } from "./apply.js";
 import { Fitter, type Freedom, type Layout } from "./fit.js";
 import { addFirstPage, canAddFirstPage } from "./new-page.js";
-import { survey, type Item, type Survey } from "./survey.js";
+import { isTableMarker, survey, type Item, type Survey } from "./survey.js";
 import { loaderEntries } from "./tables.js";
 
 const LARGEST_PAGE = 64 << 20;
 const USE_EMIT = "link in an object from 'objcomment emit' instead";
 
-const LAST_RESORT =
-  "as a last resort its program headers moved out of the first page, so objcopy followed by eu-strip (as in rpmbuild)" +
-  " or eu-unstrip breaks it, and a core dump lacks its version; stamp it after those tools, or " +
-  USE_EMIT;
+const LAST_RESORT = warning(
+  "last-resort-layout",
+  "as a last resort its program headers moved, so objcopy followed by eu-strip (as in rpmbuild) or eu-unstrip breaks" +
+    ` it, and a core dump may lack its version; stamp it after those tools, or ${USE_EMIT}`,
+);
 const NEEDS_NEW_KERNEL = warning(
   "headers-moved",
   "its program headers moved to the end; strip it before stamping, or it will need Linux 5.18",
@@ -64,7 +65,7 @@ export function placeNotes(draft: Draft, added: Map<string, Buffer>, change: Cha
 
   if (!placed) {
     const { needsNewKernel } = applyLastResort(draft, survey(draft, added));
-    change.note(warning("last-resort-layout", LAST_RESORT));
+    change.note(LAST_RESORT);
     if (needsNewKernel) change.note(NEEDS_NEW_KERNEL);
   } else if (identityIsPastFirstPage(draft)) {
     change.note(NOT_IN_CORE);
@@ -72,12 +73,13 @@ export function placeNotes(draft: Draft, added: Map<string, Buffer>, change: Cha
 }
 
 /** Lays the notes out anew after an edit that needed no room, if a good layout exists. */
-export function tidyNotes(draft: Draft): void {
+export function tidyNotes(draft: Draft, change: Change): void {
   if (whyNotMappable(draft) !== undefined) return;
   const found = survey(draft, new Map());
-  if (found.items.some(({ homeless }) => homeless)) {
-    tryLayouts(draft, found, (tables) => inFirstPage(tables, !mayHaveDebugFile(draft)));
-  }
+  if (!found.items.some(({ homeless }) => homeless)) return;
+  const placed = tryLayouts(draft, found, (tables) => inFirstPage(tables, !mayHaveDebugFile(draft)));
+  const staysLastResort = !placed && draft.find((index) => isTableMarker(draft, index)).length > 0;
+  if (staysLastResort) change.note(LAST_RESORT);
 }
 
 /** `freedoms` is given the tables that are in the way. The first layout that fits is carried out. */
