@@ -72,14 +72,14 @@ export function placeNotes(draft: Draft, added: Map<string, Buffer>, change: Cha
   }
 }
 
-/** Lays the notes out anew after an edit that needed no room, if a good layout exists. */
+/** Lays the notes out anew after an edit that needed no room: if a good layout exists, or the old one is the worst. */
 export function tidyNotes(draft: Draft, change: Change): void {
   if (whyNotMappable(draft) !== undefined) return;
   const found = survey(draft, new Map());
   if (!found.items.some(({ homeless }) => homeless)) return;
-  const placed = tryLayouts(draft, found, (tables) => inFirstPage(tables, !mayHaveDebugFile(draft)));
-  const staysLastResort = !placed && draft.find((index) => isTableMarker(draft, index)).length > 0;
-  if (staysLastResort) change.note(LAST_RESORT);
+  const tableHasMoved = draft.find((index) => isTableMarker(draft, index)).length > 0;
+  if (tableHasMoved) placeNotes(draft, new Map(), change);
+  else tryLayouts(draft, found, (tables) => inFirstPage(tables, !mayHaveDebugFile(draft)));
 }
 
 /** `freedoms` is given the tables that are in the way. The first layout that fits is carried out. */
