@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { add, remove } from "../../src/index.js";
 import { lines, listed, MINGW, MSVC, sampleBytes, SCANNER, stampFlags } from "../support/binaries.js";
 import { needs, workspace } from "../support/tools.js";
+import { tableEnd } from "./support.js";
 
 const DISTLIB = "/usr/lib/python3/dist-packages/distlib";
 const STAMP = stampFlags("1.2.3-rc.1+abc");
@@ -244,10 +245,6 @@ needs("makensis")("an NSIS installer is refused, or keeps its payload last", () 
   expect(space.read("a.exe").subarray(-payload.length)).toEqual(payload);
 });
 
-const tableEnd = (file) => {
-  const header = file.readUInt32LE(0x3c);
-  return header + 24 + file.readUInt16LE(header + 20) + 40 * file.readUInt16LE(header + 6);
-};
 /** The sample, with room needed for one more section. */
 const bare = () => Buffer.from(remove(sampleBytes("coff/hello.exe"), { kinds: ["copyright"] }).bytes);
 const LONG = [{ kind: "copyright", text: "c".repeat(5000) }];

@@ -9,9 +9,11 @@ import { DIRECTORY, OPTIONAL, type Directory, type PeImage } from "./layout.js";
 /** Windows XP loads no more. */
 const MOST_SECTIONS = 96;
 
-/** The bytes before the first section. */
-export function oldHeadersSize({ sections, header }: PeImage): number {
-  return sections.reduce((end, { size, offset }) => (size === 0 ? end : Math.min(end, offset)), header.sizeOfHeaders);
+/** The bytes of the headers. Borland's linker may state too few for its own section table. */
+export function oldHeadersSize({ sections, header, coff }: PeImage): number {
+  const isUnderstated = header.sizeOfHeaders < coff.sectionTableEnd;
+  const stated = isUnderstated ? alignUp(coff.sectionTableEnd, header.fileAlignment) : header.sizeOfHeaders;
+  return sections.reduce((end, { size, offset }) => (size === 0 ? end : Math.min(end, offset)), stated);
 }
 
 /** Bound imports are the one thing that linkers put behind the section table. If they are in the way, they move. */
@@ -47,7 +49,7 @@ function tryGrowing(image: PeImage, count: number): Buffer | undefined {
   const { source, coff, sections, header } = image;
   const oldSize = oldHeadersSize(image);
   if (oldSize < coff.sectionTableEnd) {
-    throw refused("its section table runs past the end of its headers; link it again");
+    throw refused("its section table runs into its first section; link in an object from 'objcomment emit' instead");
   }
   const old = source.read(0, oldSize, "headers");
   if (count <= sections.length) return Buffer.from(old);
@@ -71,7 +73,9 @@ function tryGrowing(image: PeImage, count: number): Buffer | undefined {
 
   imports.copy(headers, tableEnd);
   if (moving) headers.writeUInt32LE(tableEnd, moving.entry);
-  if (size > oldSize) headers.writeUInt32LE(size, image.optionalHeader + OPTIONAL.SizeOfHeaders);
+  if (size > oldSize || size > header.sizeOfHeaders) {
+    headers.writeUInt32LE(size, image.optionalHeader + OPTIONAL.SizeOfHeaders);
+  }
   return headers;
 }
 
