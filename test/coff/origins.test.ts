@@ -37,7 +37,7 @@ needs(
   "llvm-readobj",
 )("CodeView names the compiler as llvm-readobj does, and stays", () => {
   const space = workspace({ "a.c": "int f(void) { return 1; }", "b.asm": "section .text\nf: ret\n" });
-  space.run("clang", MSVC, "-c", "a.c");
+  space.run("clang", MSVC, "-g", "-gcodeview", "-c", "a.c");
   space.run("nasm", "-f", "win64", "-g", "b.asm");
   for (const object of ["a.o", "b.obj"]) {
     const name = /VersionName: (.*)/.exec(space.run("llvm-readobj", "--codeview", object))[1];
