@@ -1,7 +1,8 @@
 // Version strings, the package note, and what other tools make of a stamped image.
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { NtExecutable, NtExecutableResource, Resource } from "resedit";
-import { expect, test } from "vitest";
+import { expect, inject, test } from "vitest";
 import { add, inspect, remove, verify } from "../../src/index.js";
 import { lines, listed, MINGW, MSVC, sampleBytes, stampFlags } from "../support/binaries.js";
 import { condaTool, needs, ROOT, workspace } from "../support/tools.js";
@@ -174,7 +175,11 @@ needs(
     "go.mod": "module example.com/app\ngo 1.21\n",
     "main.go": "package main\nfunc main() {}\n",
     "reader.c.txt": FIELD_READER,
+    "random.def": "EXPORTS\nProcessPrng=advapi32.SystemFunction036\n",
   });
+  // Go needs this DLL in the system's folder, and Wine 8 lacks it.
+  const random = join(inject("winePrefix"), "drive_c/windows/system32/bcryptprimitives.dll");
+  if (!existsSync(random)) space.run(MINGW, "-shared", "random.def", "-o", random);
   space.run(MINGW, "-x", "c", "reader.c.txt", "-lversion", "-o", "reader.exe");
   const env = { GOOS: "windows", GOARCH: "amd64", GOPROXY: "off", GOTOOLCHAIN: "local", CGO_ENABLED: "0" };
   for (const flags of ["", "-s -w"]) {

@@ -1,6 +1,5 @@
 import type { Source } from "../../bytes/source.js";
 import type { Collector } from "../../records/collector.js";
-import type { CommentRecord } from "../../records/model.js";
 import { NOT_AN_OBJECT, type Writer } from "../change.js";
 import type { ObjectFormat, SectionAccess } from "../descriptor.js";
 import { regionsOf, type Region } from "../regions.js";
@@ -8,7 +7,6 @@ import { isCoff } from "./detect.js";
 import { coffFor, coffLike } from "./empty.js";
 import { CoffFile } from "./file.js";
 import { coffFlavour, holdsCode, SCN } from "./layout.js";
-import { DRECTVE } from "./placement.js";
 import { WINDOWS } from "./platform.js";
 import { readCoff } from "./read.js";
 import { sectionRegions } from "./regions.js";
@@ -26,11 +24,6 @@ function* sectionAccess(source: Source): Generator<SectionAccess> {
   }
 }
 
-/** A /GL object holds a library as its bare name, or implies it. */
-function isDirective({ kind, container }: CommentRecord): boolean {
-  return kind === "linker" || (kind === "lib" && container.startsWith(DRECTVE));
-}
-
 function writer({ type }: Collector): Writer | string {
   if (type === "import") return "a short import member has no room for records";
   return type === "other" ? NOT_AN_OBJECT : coffWriter;
@@ -42,12 +35,14 @@ export const COFF: ObjectFormat = {
   platform: WINDOWS,
   matches: isCoff,
   read: readCoff,
-  isDirective,
+  isDirective: ({ kind }) => kind === "lib" || kind === "linker",
   opaqueAdvice: "Ask for a build that can be read (without /GL, for one), or check the linker's verbose output.",
   regions: (source) => regionsOf(source, objectRegions(source)),
   sectionAccess,
   isStub: (source) => coffFlavour(source) === "import",
-  writer,
-  emptyObjectFor: coffFor,
-  emptyObjectLike: coffLike,
+  ...(WITH_WRITERS && {
+    writer,
+    emptyObjectFor: coffFor,
+    emptyObjectLike: coffLike,
+  }),
 };

@@ -14,7 +14,7 @@ const FLAGS = ".cil$fg";
 const FLAG_COUNT_SIZE = 4;
 /** The global symbols. The last record there lists the pragmas. */
 const GLOBALS = ".cil$gl";
-/** The `type` of a `lib` record that the back end will add because of a flag, which is the record's `raw`. */
+/** The `type` of a `lib` record that the back end will add because of a flag. Its bytes are the flag. */
 const IMPLIED = "implied";
 
 const RUNTIMES = new Map([
@@ -66,10 +66,8 @@ function readRuntime(found: Collector, offset: number, size: number): void {
     if (runtime !== undefined) chosen = { start, flag, runtime };
   }
   if (!chosen) return;
-  found.add("lib", FLAGS, offset + FLAG_COUNT_SIZE + chosen.start, chosen.flag, {
-    type: IMPLIED,
-    text: chosen.runtime,
-  });
+  const details = { type: IMPLIED, binary: true, text: chosen.runtime };
+  found.add("lib", FLAGS, offset + FLAG_COUNT_SIZE + chosen.start, chosen.flag, details);
 }
 
 /** The list whose tag is at `tag`, if one is there and ends exactly where `bytes` do. */

@@ -40,7 +40,9 @@ export const PE: ObjectFormat = {
   matches: isPe,
   read: readPe,
   regions: (source) => regionsOf(source, imageRegions(source)),
-  writer: ({ type }) => (type === "other" ? NOT_AN_OBJECT : peWriter),
-  checkWithSecondReader: checkWithPeLibrary,
-  emptyObjectLike: (source) => emptyCoff(new PeImage(source).coff.machine),
+  ...(WITH_WRITERS && {
+    writer: ({ type }) => (type === "other" ? NOT_AN_OBJECT : peWriter),
+    checkWithSecondReader: checkWithPeLibrary,
+    emptyObjectLike: (source) => emptyCoff(new PeImage(source).coff.machine),
+  }),
 };
