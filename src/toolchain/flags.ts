@@ -4,7 +4,7 @@ import { allowedNames } from "../directives/filter.js";
 import { optionName } from "../directives/grammar.js";
 import { inspect } from "../files/inspect.js";
 import type { Input } from "../records/model.js";
-import { familyOf, type Linker } from "./link/linker.js";
+import { linkPlatform, type Linker } from "./link/linker.js";
 import { notPassedOn, remarkText, requestsOf, type Remark } from "./link/requests.js";
 import { translate, type Translation } from "./link/translate.js";
 
@@ -40,8 +40,10 @@ export function linkerFlags(inputs: readonly Input[], options: LinkerFlagsOption
   const unread = reports.findLast(({ fault }) => fault);
   if (unread?.fault) throw new ObjcommentError(unread.fault.cause, unread.problems.join("; "), unread);
 
+  const platform = linkPlatform(reports);
   const linker: Linker = {
-    family: familyOf(reports),
+    family: platform?.linkFamily ?? "unix",
+    platform,
     underscores: reports.some(({ machine }) => machine === "x86"),
     libraryDirs: [...(options.libraryDirs ?? [])],
     knowsEveryFolder: false,

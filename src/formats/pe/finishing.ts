@@ -1,21 +1,10 @@
 // Changes to an image that has just been linked, for options that its linker lacks. None moves a byte.
+import { wordPatch, type Patch } from "../../bytes/patch.js";
 import { Splices } from "../../bytes/splices.js";
 import type { SectionOption } from "../../directives/grammar.js";
 import { SECTION, SECTION_HEADER_SIZE } from "../coff/layout.js";
 import { imageChecksum } from "./checksum.js";
 import { OPTIONAL, type PeImage } from "./layout.js";
-
-/** New bytes for those at an offset of the file. */
-export interface Patch {
-  offset: number;
-  bytes: Buffer;
-}
-
-export function wordPatch(offset: number, value: number): Patch {
-  const bytes = Buffer.alloc(4);
-  bytes.writeUInt32LE(value >>> 0);
-  return { offset, bytes };
-}
 
 /** The IMAGE_SCN_MEM_* flag of each letter of `/SECTION`. */
 const ATTRIBUTE_FLAGS = new Map([

@@ -4,7 +4,7 @@
 import { NtExecutable, NtExecutableResource, type Type } from "pe-library";
 import { refused } from "../../bytes/errors.js";
 import { checkLimit, LIMITS } from "../../bytes/limits.js";
-import { wordPatch, type Patch } from "./finishing.js";
+import { wordPatch, type Patch } from "../../bytes/patch.js";
 import { DIRECTORY, usedSize, type PeImage } from "./layout.js";
 import { DEFAULT_MANIFEST, dependencyElement, withDependencies, type Identity } from "./manifest-xml.js";
 import { listResources } from "./resources.js";

@@ -1,7 +1,6 @@
 // The flag that stands for a `lib` record.
 import { isAbsolute, sep } from "node:path";
 import { isFile } from "../../files/paths.js";
-import { libraryArguments } from "../../formats/macho/linker-options.js";
 import type { Linker } from "./linker.js";
 import { findMinGwLibrary, isMicrosoftRuntime, likelyMinGwName } from "./mingw/library-names.js";
 import { notPassedOn, type LinkRequest, type Remark } from "./requests.js";
@@ -53,7 +52,7 @@ export function libraryWords(request: LinkRequest, linker: Linker): string[] | R
   if (linker.family === "mingw" && isMicrosoftRuntime(name)) return [];
   const unsafe = whyUnsafe(name);
   if (unsafe) return notPassedOn(request, unsafe, "refusal");
-  if (linker.family === "apple") return libraryArguments(name);
+  if (linker.platform?.linkerArguments) return linker.platform.linkerArguments(name);
 
   const library = libraryFlag(name, linker);
   if (!library) return notPassedOn(request, NO_LIBRARY_FILE, optional ? "note" : "refusal");

@@ -1,5 +1,4 @@
 // The link step: passes on to a GNU-style linker what the objects' records ask for.
-import { manifestRoomSource } from "../../formats/pe/manifest.js";
 import type { FileReport } from "../../records/model.js";
 import { hasOption, isFileArgument, type Argument } from "../command-line/invocation.js";
 import { programPaths } from "../command-line/paths.js";
@@ -11,7 +10,7 @@ import { Carriers } from "./carrier.js";
 import { LinkCommand } from "./command.js";
 import { carryText, lostTextTest } from "./gcc-lto.js";
 import { identifyLinker, type Linker } from "./linker.js";
-import { prepareToFinish } from "./mingw/image.js";
+import { manifestRoom, prepareToFinish } from "./mingw/image.js";
 import { remarkText, requestsOf, type LinkRequest, type Remark } from "./requests.js";
 import { traceLink } from "./trace.js";
 import { linkerObeysItself, translate, type Translation } from "./translate.js";
@@ -43,7 +42,7 @@ class Link {
     const { taken, translation } = await this.settle(linker);
     this.report(translation.remarks);
     for (const report of taken.filter(this.losesText)) command.addObject(await carryText(this.carriers, report));
-    if (translation.dependencies.length > 0) await this.reserveRoomForManifest(translation);
+    if (translation.dependencies.length > 0) command.addObject(await manifestRoom(this.carriers, translation));
     const finish = prepareToFinish(programPaths(driver.invocation), translation);
     const exit = await driver.run(command.words(translation, linker));
     if (exit.status === 0) this.report(finish());
@@ -107,11 +106,6 @@ class Link {
       if (newlyLinked.length === 0) return { taken, translation };
       for (const report of newlyLinked) linked.add(report);
     }
-  }
-
-  private async reserveRoomForManifest({ dependencies }: Translation): Promise<void> {
-    const identities = dependencies.map(({ attributes }) => attributes);
-    this.command.addObject(await this.carriers.assemble("manifest", manifestRoomSource(identities)));
   }
 
   private report(remarks: readonly Remark[]): void {

@@ -1,8 +1,7 @@
 // Which linker a command runs, as far as that decides how it is told what the records ask for.
 import { delimiter } from "node:path";
 import { allowedNames } from "../../directives/filter.js";
-import { WINDOWS } from "../../formats/coff/platform.js";
-import { DARWIN } from "../../formats/macho/platform.js";
+import type { Platform } from "../../formats/platform.js";
 import type { FileReport } from "../../records/model.js";
 import { admittedOptions } from "../admitted.js";
 import { hasOption } from "../command-line/invocation.js";
@@ -13,6 +12,8 @@ import { platformsOf } from "./requests.js";
 export interface Linker {
   /** Whose conventions its flags follow. */
   family: "unix" | "mingw" | "apple";
+  /** That of the objects' records. Left out for a Unix, and where there are no records. */
+  platform?: Platform | undefined;
   /** For MinGW: the major version of lld, or undefined for GNU ld. */
   lldVersion?: number | undefined;
   /** For MinGW: it is for 32-bit x86, where the symbol of a C name starts with an underscore. */
@@ -28,10 +29,9 @@ export interface Linker {
 /** The options that decide which linker is run, and where it searches. */
 const CHOOSES_TOOLS = /^(?:--?target|-m32$|-m64$|-B|--sysroot|--config|--?specs|-fuse-ld=|--ld-path=)/;
 
-export function familyOf(reports: readonly FileReport[]): Linker["family"] {
-  const platforms = platformsOf(reports);
-  if (platforms.has(WINDOWS)) return "mingw";
-  return platforms.has(DARWIN) ? "apple" : "unix";
+/** The platform that the objects ask a link for, unless that is a Unix. */
+export function linkPlatform(reports: readonly FileReport[]): Platform | undefined {
+  return [...platformsOf(reports)].find(({ linkFamily }) => linkFamily !== undefined);
 }
 
 /** `name` is such as `lld` or `mold`. */
@@ -56,7 +56,8 @@ export async function identifyLinker(
 ): Promise<Linker | undefined> {
   const admitted = allowedNames(admittedOptions(driver.options));
   const unix: Linker = { family: "unix", underscores: false, libraryDirs: dirs, knowsEveryFolder: false, admitted };
-  if (reports.length > 0 && familyOf(reports) === "unix") return unix;
+  const platform = linkPlatform(reports);
+  if (reports.length > 0 && !platform) return unix;
 
   const ask = async (question: string): Promise<string> => {
     const { output } = await driver.ask([...optionWords(driver.invocation, CHOOSES_TOOLS), question]);
@@ -71,6 +72,7 @@ export async function identifyLinker(
   const systemDirs = systemLibraryDirs(await ask("-print-search-dirs"));
   return {
     family: "mingw",
+    platform,
     lldVersion: lldVersion === undefined ? undefined : Number(lldVersion),
     underscores: reports.some(({ machine }) => machine === "x86"),
     libraryDirs: [...dirs, ...systemDirs],

@@ -1,7 +1,7 @@
 import { closeSync, openSync, writeSync } from "node:fs";
 import { at } from "../../bytes/errors.js";
+import type { Patch } from "../../bytes/patch.js";
 import { isUnshared, retryWhileHeld } from "../../files/held.js";
-import type { Patch } from "../../formats/pe/finishing.js";
 
 /** Writes straight into a file. That is safe only for one which this launch has made, and discards if it fails. */
 export function patchFile(path: string, patches: readonly Patch[]): void {

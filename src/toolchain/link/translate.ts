@@ -110,7 +110,7 @@ export function translate(requests: readonly LinkRequest[], linker: Linker): Tra
   for (const request of requests) {
     if (request.kind === "linker") {
       translateOption(request, linker, into);
-    } else if (!isExcluded(request.text, exclusions)) {
+    } else if (!isExcluded(request.text, exclusions, linker)) {
       const words = libraryWords(request, linker);
       if (!Array.isArray(words)) into.remarks.push(words);
       else if (words.length > 0) into.libraries.push(words);

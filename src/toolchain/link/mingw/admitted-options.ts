@@ -1,6 +1,5 @@
 // The options outside the six that have a meaning for MinGW. Each argument is parsed and spelled afresh, so that
 // none can become another flag.
-import { WINDOWS } from "../../../formats/coff/platform.js";
 import type { Linker } from "../linker.js";
 
 /** If `symbol` is needed and nothing defines it, `fallback` stands for it. */
@@ -95,10 +94,11 @@ export function translateAdmitted(option: string, name: string, linker: Linker):
 }
 
 /** Whether one of the `/NODEFAULTLIB` options rules the library out. One with no name rules out all. */
-export function isExcluded(library: string, exclusions: readonly string[]): boolean {
+export function isExcluded(library: string, exclusions: readonly string[], { platform }: Linker): boolean {
+  const keyOf = (name: string): string => platform?.libraryKey(name) ?? name;
   return exclusions.some((option) => {
     const name = option.slice("/NODEFAULTLIB:".length);
-    return name === "" || WINDOWS.libraryKey(name) === WINDOWS.libraryKey(library);
+    return name === "" || keyOf(name) === keyOf(library);
   });
 }
 

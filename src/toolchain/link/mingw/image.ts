@@ -1,15 +1,22 @@
 // What is done to the program after a MinGW link, since neither of its linkers has a flag for it.
 import { statSync } from "node:fs";
 import { at } from "../../../bytes/errors.js";
+import type { Patch } from "../../../bytes/patch.js";
 import { withFile } from "../../../files/open.js";
-import { checksumPatches, sectionPatch, type Patch } from "../../../formats/pe/finishing.js";
+import { checksumPatches, sectionPatch } from "../../../formats/pe/finishing.js";
 import { PeImage } from "../../../formats/pe/layout.js";
-import { manifestPatches } from "../../../formats/pe/manifest.js";
+import { manifestPatches, manifestRoomSource } from "../../../formats/pe/manifest.js";
 import { isFile } from "../../../files/paths.js";
 import { discard } from "../../compile/compile.js";
+import type { Carriers } from "../carrier.js";
 import { patchFile } from "../patch.js";
 import { notPassedOn, type Remark } from "../requests.js";
 import type { Translation } from "../translate.js";
+
+/** The path of an object to link, which reserves room in the program for its manifest. */
+export function manifestRoom(carriers: Carriers, { dependencies }: Translation): Promise<string> {
+  return carriers.assemble("manifest", manifestRoomSource(dependencies.map(({ attributes }) => attributes)));
+}
 
 function patchImage(path: string, patchesFor: (image: PeImage) => Patch[]): void {
   const patches = at({ path }, () => withFile(path, (source) => patchesFor(new PeImage(source))));
