@@ -51,15 +51,22 @@ export function pairUp<T>(olds: T[], news: T[], likenesses: readonly Likeness<T>
 /** The numbers in these name a machine, and no version. `win32` and `lib64` are caught by their ending. */
 const MACHINE = String.raw`x86[_-]64|x86|i[3-6]86|armv\d+|v[78]a|s390|[a-z](?:32|64)(?![\d.]\d)|[_-](?:32|64)(?!\.?\d)`;
 /** conda's build hash, with the build's number. */
-const BUILD = String.raw`h[0-9a-f]{7}_\d+`;
+const BUILD = String.raw`(?:py\d+)?h[0-9a-f]{7}_\d+`;
+/** What may follow the first number of a version. */
+const VERSION_PARTS = [
+  String.raw`[._+~-](?:alpha|beta|rc|dev|post|deb|dfsg)?\d+`,
+  String.raw`(?:a|b|rc|u)\d+`,
+  String.raw`[.+~-](?:alpha|beta|dfsg)`,
+];
 /** A number, with the further parts of `1.2.3`, `1_1`, `1.1.1w`, `2.0rc1`, `1.0-beta.2` and `1.2-1+deb12u1`. */
-const VERSION = String.raw`\d+(?:[._+~-](?:alpha|beta|rc|dev|post|deb|dfsg)?\d+|(?:a|b|rc|u)\d+|[.+~-](?:alpha|beta|dfsg))*(?:[a-z](?![a-z\d]))?`;
+const VERSION = String.raw`\d+(?:${VERSION_PARTS.join("|")})*(?:[a-z](?![a-z\d]))?`;
 const NUMBERED = new RegExp(`(${MACHINE})|${BUILD}|${VERSION}`, "g");
 
 /** A lone digit on the end of a word, as in `test1.o` or `sqlite3.dll`, makes another name and not another version. */
 function withoutVersions(path: string): string {
   return path.replace(NUMBERED, (text: string, machine: string | undefined, at: number) => {
-    const endsWord = text.length === 1 && /[a-z]/.test(path.charAt(at - 1)) && !/(^|[^a-z])v$/.test(path.slice(0, at));
+    const lettersBefore = /[a-z]*$/.exec(path.slice(Math.max(0, at - 2), at))?.[0];
+    const endsWord = text.length === 1 && lettersBefore !== "" && lettersBefore !== "v";
     return machine !== undefined || endsWord ? text : "#";
   });
 }

@@ -9,6 +9,7 @@ import type { FileFormat } from "../formats/descriptor.js";
 import { isPlainData } from "../formats/plain-data.js";
 import { detectFormat, UNKNOWN } from "../formats/table.js";
 import { Package, type Packed } from "../packages/package.js";
+import { HEAD_BYTES } from "../packages/unpacker.js";
 import type { Input } from "../records/model.js";
 
 export interface Opened {
@@ -73,7 +74,8 @@ function* listFolder(root: string): Generator<Listed> {
   for (const { path, regular, leadsOut, error } of walk(root)) {
     const listed = { path: showPath(path), from: path, root };
     if (error) yield { ...listed, error: locate(error, {}) };
-    else yield regular ? listed : { ...listed, special: true, leadsOut };
+    else if (regular) yield listed;
+    else yield { ...listed, special: true, leadsOut };
   }
 }
 
@@ -96,12 +98,18 @@ function* withPackagesOpened(files: Iterable<Listed>): Generator<Listed> {
       yield listed;
       continue;
     }
+    const { opened, close } = file;
+    const later = listed.packed ? keptOfPacked(listed, opened) : listed.from;
+    listed.from = { open: () => opened };
     try {
-      const inner = unlessDamaged(() => file.opened.asPackage());
+      const inner = opened.asPackage();
       if (inner) yield* insidePackage(listed, inner);
-      else yield* whileOpen(listed, file.opened);
+      else yield listed;
+    } catch (error) {
+      yield { ...listed, error: locate(error, {}) };
     } finally {
-      file.close();
+      listed.from = later;
+      close();
     }
   }
 }
@@ -115,19 +123,9 @@ function* insidePackage(listed: Listed, opened: Package): Generator<Listed> {
   }
 }
 
-function* whileOpen(listed: Listed, opened: Opened): Generator<Listed> {
-  const later = listed.packed ? keptOfPacked(listed, opened) : listed.from;
-  listed.from = { open: () => opened };
-  try {
-    yield listed;
-  } finally {
-    listed.from = later;
-  }
-}
-
 /** A linker script may be wanted when its package is closed, so a copy is kept of each file that could be one. */
 function keptOfPacked({ path }: Listed, { source, format }: Opened): Listed["from"] {
-  if (format === UNKNOWN && LIBRARY_NAME.test(path)) return { bytes: Buffer.from(source.peek(0, 4096)) };
+  if (format === UNKNOWN && LIBRARY_NAME.test(path)) return { bytes: Buffer.from(source.peek(0, HEAD_BYTES)) };
   return {
     open: () => {
       throw new Error(`${path} is asked for after its package is closed`);

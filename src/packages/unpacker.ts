@@ -14,7 +14,7 @@ import { detectPackage } from "./table.js";
 import { entryName, type PackageTree, type TreeNode } from "./tree.js";
 
 /** How much is kept of a file that is no binary: enough for a linker script. */
-const HEAD_BYTES = 4096;
+export const HEAD_BYTES = 4096;
 const MOST_PROBLEMS = 16;
 
 /** Whether a file that starts with `head` may be a binary or a package. It may, if the rest is needed to tell. */

@@ -104,6 +104,7 @@ test.each([
   ["node-v8/node", "node-v22.1.0/node"],
   ["a-1.0-cp311-cp311-win_amd64.whl", "a-1.1-cp312-cp312-win_amd64.whl"],
   ["zlib-1.2.13-hd590300_5.conda", "zlib-1.3.1-hb9d3cd8_2.conda"],
+  ["icu-75.1-he02047a_0.conda", "icu-78.3-py310h44b86e0_2.conda"],
   ["zlib1g_1.2.13.dfsg-1_amd64.deb", "zlib1g_1.3.dfsg-3+deb13u1_amd64.deb"],
 ])("%s is paired with %s", (old, now) => {
   expect(paired([old], [now])).toEqual([[old, now]]);

@@ -8,7 +8,7 @@ import type { Budget } from "../limits.js";
 import { crc32, Crc32 } from "./crc.js";
 
 export const HEADER_MAGIC = "\xfd7zXZ\0";
-export const FOOTER_MAGIC = "YZ";
+const FOOTER_MAGIC = "YZ";
 export const INDEX_INDICATOR = 0;
 export const LZMA2_FILTER = 0x21;
 const STREAM_HEADER_SIZE = 12;
@@ -97,8 +97,7 @@ function readStreamHeader(fields: Fields): Buffer {
 function readFilters(fields: Fields): Filter[] {
   const { source, position: start } = fields;
   const crcStart = start + fields.byte() * 4;
-  const whole = new Fields(source, crcStart);
-  whole.checkCrc(start, "block header");
+  new Fields(source, crcStart).checkCrc(start, "block header");
 
   // The sizes are optional here. The chunks give them too, and the index confirms them.
   const flags = fields.byte();
@@ -111,7 +110,7 @@ function readFilters(fields: Fields): Filter[] {
     if (fields.position + length > crcStart) throw source.damaged(start, "the filters overrun the xz block header");
     filters.push({ id, properties: fields.bytes(length) });
   }
-  fields.position = whole.position;
+  fields.position = crcStart + CRC_SIZE;
   return filters;
 }
 
@@ -168,10 +167,10 @@ interface IndexRecord {
 function checkIndex(fields: Fields, records: IndexRecord[]): void {
   const { source, position: start } = fields;
   fields.byte();
-  const agrees =
-    fields.number() === records.length &&
-    records.every((record) => fields.number() === record.unpaddedSize && fields.number() === record.uncompressedSize);
-  if (!agrees) throw source.damaged(start, "the xz index does not agree with the blocks");
+  const expected = [records.length, ...records.flatMap((record) => [record.unpaddedSize, record.uncompressedSize])];
+  for (const value of expected) {
+    if (fields.number() !== value) throw source.damaged(start, "the xz index does not agree with the blocks");
+  }
   fields.position += paddingTo4(fields.position - start);
   fields.checkCrc(start, "index");
 }
@@ -214,7 +213,7 @@ export function* xzBlocks(source: Source, budget: Budget): Generator<Block> {
   const fields = new Fields(source, 0);
   do {
     yield* streamBlocks(fields, budget);
-    // Zeros may follow a stream.
-    while (source.peekView(fields.position, 1).byte(0) === 0) fields.position++;
+    // Zeros may follow a stream, four at a time.
+    while (source.peekView(fields.position, 4).spells(0, "\0\0\0\0")) fields.position += 4;
   } while (fields.position < source.size);
 }

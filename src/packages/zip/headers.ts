@@ -5,7 +5,7 @@ import { decodeText } from "../../bytes/text.js";
 import { View } from "../../bytes/view.js";
 
 export const LOCAL_SIGNATURE = "PK\x03\x04";
-export const CENTRAL_SIGNATURE = "PK\x01\x02";
+const CENTRAL_SIGNATURE = "PK\x01\x02";
 const LOCAL_HEADER_SIZE = 30;
 const CENTRAL_HEADER_SIZE = 46;
 
