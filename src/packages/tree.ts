@@ -30,10 +30,14 @@ export function entryName(spelling: string): string {
   return partsOf(spelling).join("/") || ".";
 }
 
-/** The order of a walk, which finishes a folder before it takes the next name. */
-function inWalkOrder(names: Iterable<string>): string[] {
-  const keyed = Array.from(names, (name) => ({ name, key: name.replaceAll("/", "\0") }));
-  return keyed.sort((a, b) => (a.key < b.key ? -1 : 1)).map(({ name }) => name);
+/** The order of a walk, which finishes a folder before it takes the next name: `/` comes before any other character. */
+function walkOrder(a: string, b: string): number {
+  let at = 0;
+  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  if (at === a.length || at === b.length) return a.length - b.length;
+  if (a[at] === "/") return -1;
+  if (b[at] === "/") return 1;
+  return a.charCodeAt(at) - b.charCodeAt(at);
 }
 
 export class PackageTree {
@@ -52,7 +56,7 @@ export class PackageTree {
   }
 
   names(): string[] {
-    return inWalkOrder(this.nodes.keys());
+    return [...this.nodes.keys()].sort(walkOrder);
   }
 
   /**

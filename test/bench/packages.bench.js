@@ -46,8 +46,8 @@ const expected = hashes(filesIn("sdk"));
 
 for (const [codec, compressor, target] of [
   ["gzip", "gzip", { atMost: 2 }],
-  ["xz", "xz -T1 -2", undefined],
-  ["zstd", "zstd", undefined],
+  ["xz", "xz -T1 -2", {}],
+  ["zstd", "zstd", {}],
 ]) {
   execute(["tar", "-I", compressor, "-cf", "sdk.packed", "sdk"]);
   if (hashes(filesIn("sdk.packed")) !== expected) throw new Error(`${codec}: the tarball and the folder differ`);
@@ -55,9 +55,7 @@ for (const [codec, compressor, target] of [
   const before = () => rmSync(join(scratch, "out"), { recursive: true, force: true });
   const [packed, unpacked] = race([audit("sdk.packed"), unpacking], { runs: 5, statuses, before });
   const detail = `${packed.toFixed(0)} ms against ${unpacked.toFixed(0)} ms`;
-  const name = `audit of a ${codec} tarball / tar x and audit, ${megabytes} MB`;
-  if (target) row(name, packed / unpacked, "x", target, detail);
-  else console.log(`${name}: ${(packed / unpacked).toFixed(2)} x, ${detail}`);
+  row(`audit of a ${codec} tarball / tar x and audit, ${megabytes} MB`, packed / unpacked, "x", target, detail);
 }
 
 // Each is quick to compress, but asks for the largest window that its tool's levels use.
