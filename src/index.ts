@@ -47,7 +47,7 @@ export { linkerFlags, type LinkerFlags, type LinkerFlagsOptions } from "./toolch
 export { launchCompiler } from "./toolchain/launcher.js";
 export type { Component } from "./components/model.js";
 export { audit, type AuditOptions } from "./audit/audit.js";
-export { diff, type Change, type DiffResult } from "./audit/diff.js";
+export { diff, type Change, type DiffOptions, type DiffResult } from "./audit/diff.js";
 export type { AuditedFile, AuditReport, Dependency, Evidence, Finding, RuleId, Severity } from "./audit/model.js";
 export { readPolicy, type Policy, type RequiredRecord, type Waiver } from "./audit/policy.js";
 export { formatAudit, type FormatAuditOptions, type ReportFormat } from "./audit/reports/format.js";

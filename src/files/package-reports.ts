@@ -2,9 +2,8 @@
 import { ObjcommentError } from "../bytes/errors.js";
 import type { Source } from "../bytes/source.js";
 import { count } from "../bytes/text.js";
-import { ARCHIVE } from "../formats/archive/format.js";
 import type { FileFormat } from "../formats/descriptor.js";
-import { UNKNOWN } from "../formats/table.js";
+import { PACKAGE, UNKNOWN } from "../formats/table.js";
 import type { Package, PackedFile } from "../packages/package.js";
 import type { FileReport } from "../records/model.js";
 import { failure, onlyProblems, toReport } from "./to-report.js";
@@ -16,7 +15,7 @@ export interface FileReader {
 }
 
 export function isPackageReport({ format, type, member }: FileReport): boolean {
-  return format === ARCHIVE.name && type === "other" && member === null;
+  return format === PACKAGE.name && type === "other" && member === null;
 }
 
 function ownReport(opened: Package): FileReport {
@@ -27,7 +26,7 @@ function ownReport(opened: Package): FileReport {
     const reason = `${count(errors.length, "file")} could not be read`;
     found.problem(new ObjcommentError(gravest.code, reason, { offset: gravest.offset }));
   }
-  const report = toReport(opened.path, null, ARCHIVE, found);
+  const report = toReport(opened.path, null, PACKAGE, found);
   if (opened.fileCount > 0 || report.complete) report.members = opened.fileCount;
   if (gravest) report.incompleteMembers = errors.length;
   return report;

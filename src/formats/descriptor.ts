@@ -16,6 +16,8 @@ interface Identity {
   label: string;
   /** Whether the content is of this format. `head` is its first 64 bytes, or as many as it has, but at least 4. */
   matches(source: Source, head: View): boolean;
+  /** Its magic is so short that the name of the first file in a tar may spell it. */
+  hasWeakMagic?: boolean;
   /** Whose rules apply to the libraries that it names. Left out if the format serves several platforms, or none. */
   platform?: Platform;
   /** For a format that serves several platforms: the one whose library this record names. */

@@ -1,7 +1,7 @@
 // Every format that we know. A file's extension says nothing: a .lib may be OMF or text, an .obj may be a 3D model.
 import type { Source } from "../bytes/source.js";
 import type { CommentRecord, Format } from "../records/model.js";
-import { ARCHIVE_FORMATS } from "./archive/format.js";
+import { ARCHIVE, ARCHIVE_FORMATS } from "./archive/format.js";
 import { BITCODE } from "./bitcode/format.js";
 import { COFF } from "./coff/format.js";
 import { isContainer, type FileFormat } from "./descriptor.js";
@@ -28,6 +28,9 @@ export const FORMATS: readonly FileFormat[] = [
 ];
 
 export { UNKNOWN };
+
+/** The format that a package's own report has, whatever its kind. */
+export const PACKAGE = ARCHIVE;
 
 export function detectFormat(source: Source): FileFormat {
   const head = source.peekView(0, 64);

@@ -1,7 +1,7 @@
 // Every kind of package that we know, whether or not we can open it.
 import type { Source } from "../bytes/source.js";
 import type { FileFormat } from "../formats/descriptor.js";
-import { DOS, UNKNOWN } from "../formats/unread/format.js";
+import { UNKNOWN } from "../formats/table.js";
 import { COMPRESSED } from "./compressed.js";
 import { DEB } from "./deb.js";
 import type { PackageFormat } from "./descriptor.js";
@@ -15,9 +15,8 @@ const HEAD_BYTES = 512;
 
 /** `format` is what `detectFormat` has found. A binary is no package, even if it carries one, as an installer does. */
 export function detectPackage(source: Source, format: FileFormat, name: string): PackageFormat | undefined {
-  if (format !== UNKNOWN && format !== DOS) return undefined;
+  if (format !== UNKNOWN && !format.hasWeakMagic) return undefined;
   const head = source.peekView(0, HEAD_BYTES);
-  // A tar whose first name starts with "MZ" looks like a DOS program.
-  const candidates = format === DOS ? [TAR] : PACKAGE_FORMATS;
+  const candidates = format === UNKNOWN ? PACKAGE_FORMATS : [TAR];
   return candidates.find((candidate) => candidate.matches(head, source, name));
 }

@@ -2,7 +2,7 @@
 import { hex, placeName } from "../../bytes/errors.js";
 import { count } from "../../bytes/text.js";
 import type { Component } from "../../components/model.js";
-import { formatNamed } from "../../formats/table.js";
+import { formatNamed, UNKNOWN } from "../../formats/table.js";
 import type { AuditedFile, AuditReport, Dependency, Evidence, Finding } from "../model.js";
 
 export function describePlace({ path, member, offset }: Evidence): string {
@@ -10,7 +10,7 @@ export function describePlace({ path, member, offset }: Evidence): string {
 }
 
 export function describeType({ format, type }: AuditedFile): string {
-  if (format === "unknown") return "not read";
+  if (format === UNKNOWN.name) return "not read";
   const { label, platform } = formatNamed(format);
   // An ar archive may hold objects of any format, so its own says little.
   if (type === "library") return platform ? `${label} library` : "library";

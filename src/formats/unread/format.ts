@@ -18,6 +18,7 @@ export const XCOFF: ObjectFormat = {
 export const DOS: ObjectFormat = {
   name: "dos",
   label: "DOS",
+  hasWeakMagic: true,
   matches: (_source, head) => isDosHeader(head),
   read: (found) => found.notRead("a DOS, NE or LE program"),
 };
