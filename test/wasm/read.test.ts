@@ -78,6 +78,14 @@ needs(
   ]);
 });
 
+test("the older dylink section names a side module's libraries too", () => {
+  const sizes = [0x80, 1, 2, 0, 0];
+  const bytes = module(custom("dylink", sizes, [2], counted("libb.so"), counted("liba.so")));
+  expect(inspect(bytes)).toMatchObject([{ type: "shared", complete: true }]);
+  expect(listed(bytes)).toEqual(["import libb.so", "import liba.so"]);
+  expect(inspect(module(custom("dylink", sizes)))).toMatchObject([{ type: "shared", complete: true, records: [] }]);
+});
+
 test.each([
   [HEADER.subarray(0, 6), "header at 0x0 ends at 0x8, past the end of the file (0x6)"],
   [module(Buffer.of(10, 0xff, 0xff, 0xff, 0xff, 0x0f)), "code section at 0xe ends at 0x10000000d, past the end"],

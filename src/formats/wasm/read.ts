@@ -20,6 +20,9 @@ import {
 export const PRODUCERS_SECTION = "producers";
 /** The section of a module that is linked at run time, as Emscripten's side modules are. */
 const DYLINK_SECTION = "dylink.0";
+/** Its earlier form, which older linkers wrote and LLVM still reads. */
+const OLD_DYLINK_SECTION = "dylink";
+const OLD_DYLINK_NUMBERS = 4;
 const DYLINK_NEEDED = 2;
 const DYLINK_RUNTIME_PATH = 5;
 
@@ -55,6 +58,9 @@ function readCustomSection(found: Collector, section: Section): void {
     case DYLINK_SECTION:
       found.type = "shared";
       return readDylink(found, section);
+    case OLD_DYLINK_SECTION:
+      found.type = "shared";
+      return readOldDylink(found, section);
     case CARGO_SECTION:
       return readCargoCrates(found, content, end - content, false);
     case LINKING_SECTION:
@@ -100,4 +106,16 @@ function readDylink(found: Collector, section: Section): void {
       else found.add("other", section.name, offset, bytes, { type: RPATH });
     });
   }
+}
+
+/** The size and alignment of its memory and of its table, and then the libraries that it needs. */
+function readOldDylink(found: Collector, section: Section): void {
+  const fields = fieldsOf(found, section);
+  for (let index = 0; index < OLD_DYLINK_NUMBERS; index++) fields.skipNumber();
+  // The first version had no list.
+  if (fields.done) return;
+  fields.vector(() => {
+    const { offset, bytes } = fields.counted();
+    found.add("import", section.name, offset, bytes, { type: "dylink" });
+  });
 }
