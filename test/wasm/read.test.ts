@@ -94,6 +94,12 @@ test.each([
   [module(section(0, [9, 0x61])), "a custom section ends inside its name (at 0xa)"],
   [module(section(2, [0xff, 0xff, 0xff, 0xff, 0x0f])), "section import ends inside a field (at 0xf)"],
   [module(custom("producers", [0xff, 0xff, 0x7f])), "section producers ends inside a field (at 0x17)"],
+  [module(section(2, [0], counted("env"), counted("f"), [0, 0])), "section import holds more than it counts (at 0xb)"],
+  [module(custom("producers", [0], counted("sdk"), [0])), "section producers holds more than it counts (at 0x15)"],
+  [
+    module(custom("dylink.0", section(2, [0], counted("a.so")))),
+    "section dylink.0 holds more than it counts (at 0x16)",
+  ],
 ])("damage %# names its offset and cause", (bytes, problem) => {
   expect(inspect(bytes)).toMatchObject([
     { complete: false, fault: { cause: "damaged" }, problems: [expect.stringContaining(problem)] },

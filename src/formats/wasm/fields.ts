@@ -62,6 +62,11 @@ export class Fields {
     for (let index = 0; index < count; index++) readItem();
   }
 
+  /** A count that is too low would hide the items after it. */
+  checkDone(): void {
+    if (!this.done) throw this.source.damaged(this.offset, `${this.what} holds more than it counts`);
+  }
+
   private number(mostBytes: number): number {
     const start = this.offset;
     let value = 0;

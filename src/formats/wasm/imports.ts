@@ -27,6 +27,7 @@ export function readImports(found: Collector, fields: Fields): void {
       return found.opaque(reason, kindOffset);
     }
   }
+  fields.checkDone();
 }
 
 /** False for a kind that a later standard adds, since its size is then unknown. */

@@ -91,6 +91,7 @@ function readProducers(found: Collector, section: Section): void {
       found.add(kind, section.name, name.offset, bytes, { type: role, binary: true, text });
     });
   });
+  fields.checkDone();
 }
 
 /** Subsections, each a type and a size. Two of them are lists of names. */
@@ -105,6 +106,7 @@ function readDylink(found: Collector, section: Section): void {
       if (type === DYLINK_NEEDED) found.add("import", section.name, offset, bytes, { type: "dylink" });
       else found.add("other", section.name, offset, bytes, { type: RPATH });
     });
+    names.checkDone();
   }
 }
 
@@ -118,4 +120,5 @@ function readOldDylink(found: Collector, section: Section): void {
     const { offset, bytes } = fields.counted();
     found.add("import", section.name, offset, bytes, { type: "dylink" });
   });
+  fields.checkDone();
 }
