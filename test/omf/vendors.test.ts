@@ -112,6 +112,18 @@ test("a library with no dictionary is edited, and still has none", () => {
   expect(() => add(bytesOf(library(module("a")), "more"), USER)).toThrow(/4 bytes of unknown data after its end/);
 });
 
+test("a library with no dictionary is incomplete if modules follow its end record", () => {
+  const whole = library(module("a", coment(0x9f, "LIBA")));
+  const endsAtOnce = Buffer.from(whole).fill(0xf1, 16, 17);
+  for (const bytes of [endsAtOnce, bytesOf(whole, whole)]) {
+    expect(inspect(bytes)[0]).toMatchObject({
+      complete: false,
+      problems: [expect.stringContaining("after its end record")],
+    });
+  }
+  expect(inspect(bytesOf(whole, Buffer.alloc(100)))[0].complete).toBe(true);
+});
+
 test.each(["nasm/MAIN.OBJ", "watcom/WLIB32.OBJ", "watcom/WEASY.OBJ", "msc51/ALL.OBJ"])(
   "copies of %s that differ only in their records are equal after remove",
   (path) => {

@@ -13,6 +13,7 @@ import {
   libraryHeader,
   omfMembers,
   pageFields,
+  recordSize,
   type LibraryHeader,
 } from "./library.js";
 
@@ -55,7 +56,6 @@ export function writeOmfLibrary(source: Source, edit: MemberEditor, externalsCha
   if (old.dictionaryOffset === 0 && old.dictionarySize === 0) {
     const last = modules.at(-1) as Module;
     const endRecord = alignUp(last.start + last.size, old.pageSize);
-    checkOnlyPadding(source, endRecord + recordSize(source, endRecord, "end record"), "end record");
     return plan.copy(source, endRecord);
   }
 
@@ -69,7 +69,7 @@ export function writeOmfLibrary(source: Source, edit: MemberEditor, externalsCha
     if (!externalsChange()) plan.bytes(movedExtendedDictionary(source, rest, size, pages));
     rest += size;
   }
-  checkOnlyPadding(source, rest, "dictionary");
+  checkOnlyPadding(source, rest);
   return plan.copy(source, rest);
 }
 
@@ -86,10 +86,6 @@ function paginate(modules: Module[], oldPageSize: number): Pagination {
     if (pages.size === modules.length) return { pageSize, pages };
   }
   throw refused(`the modules would not fit in the ${LAST_PAGE} pages of an OMF library`);
-}
-
-function recordSize(source: Source, start: number, what: string): number {
-  return RECORD_HEADER_SIZE + source.view(start, RECORD_HEADER_SIZE, what).u16(LENGTH_FIELD);
 }
 
 /** The end record fills the space up to the dictionary, which starts on a block. */
@@ -130,8 +126,8 @@ function movePages(
 }
 
 /** Another vendor's extended dictionary would be left pointing at the old pages. */
-function checkOnlyPadding(source: Source, start: number, after: string): void {
+function checkOnlyPadding(source: Source, start: number): void {
   if (paddingEnd(source, start) >= source.size) return;
-  const data = `${source.size - start} bytes of unknown data after its ${after}`;
+  const data = `${source.size - start} bytes of unknown data after its dictionary`;
   throw refused(`it has ${data}, which may hold page numbers; rebuild it with no extended dictionary`);
 }

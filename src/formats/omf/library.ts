@@ -8,7 +8,7 @@ import type { View } from "../../bytes/view.js";
 import type { Member } from "../member.js";
 import { CLASS, comentOf } from "./coment.js";
 import { nameRange } from "./fields.js";
-import { contents, isModuleHeader, REC, RECORD_HEADER_SIZE, recordsFrom, startsModule } from "./layout.js";
+import { contents, isModuleHeader, paddingEnd, REC, RECORD_HEADER_SIZE, recordsFrom, startsModule } from "./layout.js";
 
 export const BLOCK_SIZE = 512;
 export const LIBRARY_HEADER_SIZE = 10;
@@ -77,6 +77,17 @@ function checkNoneMissed(source: Source, header: LibraryHeader, starts: Set<numb
   }
 }
 
+export function recordSize(source: Source, start: number, what: string): number {
+  return RECORD_HEADER_SIZE + source.view(start, RECORD_HEADER_SIZE, what).u16(LENGTH_FIELD);
+}
+
+/** With no dictionary to check the walk by, a damaged module header could pass for the end record, and hide the rest. */
+function checkEndsFile(source: Source, endRecord: number): void {
+  const end = endRecord + recordSize(source, endRecord, "end record");
+  if (paddingEnd(source, end) >= source.size) return;
+  throw source.damaged(end, `the library has ${source.size - end} bytes of unknown data after its end record`);
+}
+
 function leadingName(bytes: Buffer): string {
   const { start, end } = nameRange(bytes, 0);
   return decodeText(bytes.subarray(start, end));
@@ -106,7 +117,10 @@ export function* omfMembers(source: Source): Generator<Member & { source: Source
   while (start !== header.dictionaryOffset) {
     source.advance(start, READ_AHEAD);
     const type = source.view(start, 1, "next module").byte(0);
-    if (type === REC.LIBEND) break;
+    if (type === REC.LIBEND) {
+      if (header.dictionarySize === 0) checkEndsFile(source, start);
+      break;
+    }
     if (!isModuleHeader(type)) throw source.damaged(start, "no module starts on this page");
     const member = memberAt(source, start);
     starts.add(start);
