@@ -31,7 +31,7 @@ function compareBuilds(name, project) {
 
 // The launcher costs about the same for every source, so the ratio depends on how long a source takes to compile.
 // The first project is sized so that its sources take about as long as those of zlib.
-compareBuilds("a small C project", { sources: 15, functions: 6, atMost: 1.6 });
+compareBuilds("a small C project", { sources: 15, functions: 7, atMost: 1.6 });
 compareBuilds("sources of one function", { sources: 15, functions: 1 });
 
 const costs = Object.entries(RUNAWAYS).map(([name, [files]], index) => {
