@@ -200,6 +200,21 @@ withEachLinker((test, project, linkerName) => {
     expect(space.wine("a.exe").stdout).toMatch(/winsxs/i);
   });
 
+  test("clang with Microsoft's extensions, which would write the options itself, builds in one step", () => {
+    const space = project({ "a.c": `${NEEDS_CONTROLS}${linker("/EXPORT:main")}${lib("Ws2_32.lib")}${MAIN}` });
+    const clang = ["clang", "--target=x86_64-w64-mingw32", "-fms-extensions", `-L${space.libgcc}`];
+    space.cc(
+      ...clang,
+      `-fuse-ld=${linkerName === "lld" ? "lld" : "bfd"}`,
+      "a.c",
+      "-Wl,--fatal-warnings",
+      "-o",
+      "a.exe",
+    );
+    expect(String(resources(space, "a.exe").get("24 1 1033"))).toContain(CONTROLS);
+    expect(exportsOf(space, "a.exe")).toEqual(["main"]);
+  });
+
   test("a program that the link has not written is left alone", () => {
     const space = project({ "a.c": NEEDS_CONTROLS + MAIN, "a.exe": "some other program" });
     const { status, stderr } = space.launch([...space.linking, "a.c", "-Wl,-o,other.exe"]);

@@ -29,6 +29,7 @@ function mingwProject(linkerName, files, machine) {
     /** The start of a command that compiles, and of one that links. */
     compiler,
     linking,
+    libgcc,
     /** Builds `output` with lld-link, which reads the pragmas by itself. */
     reference(source, output, ...options) {
       space.run("clang", `--target=${machine}-pc-windows-msvc`, "-fno-stack-protector", "-c", source, "-o", "ref.obj");

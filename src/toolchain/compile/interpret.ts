@@ -1,5 +1,4 @@
 // Turns the pragmas of a pass into records, and works out what the compiler needs to compile the source in silence.
-import { createHash } from "node:crypto";
 import type { Preprocessed, SeenPragma } from "../../source/preprocessed.js";
 import { hasOption } from "../command-line/invocation.js";
 import type { Driver } from "../driver.js";
@@ -65,5 +64,5 @@ async function prepareCompiler(driver: Driver, plan: SourcePlan, seen: Preproces
  * would not see a library's name change. It does see this option, which clang ignores.
  */
 function cacheBreaker({ native }: SourcePlan): string {
-  return `-frandom-seed=${createHash("sha256").update(JSON.stringify(native)).digest("hex").slice(0, 16)}`;
+  return `-frandom-seed=${encodeURIComponent(native.map(({ text }) => text).join(" "))}`;
 }

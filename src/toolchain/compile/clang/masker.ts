@@ -45,6 +45,9 @@ export class Masker {
       return !hasPrefix && (this.isUtf8 || !/[^\0-\x7f]/.test(text));
     };
     if (this.seen.macro("__APPLE__") !== undefined && isGarbledForApple(pragma)) return false;
+    // What clang writes into an object of its own would go to MinGW's linker without passing through us.
+    const linksWithMinGw = this.driver.invocation.mode === "link" && this.seen.macro("__MINGW32__") !== undefined;
+    if (linksWithMinGw && asksLinker(kindOf(pragma))) return false;
     return CLANG_KINDS.includes(kindOf(pragma)) && pragma.remarks.length === 0 && pragma.tokens.every(isPlain);
   }
 
