@@ -1,4 +1,5 @@
 // Checks that the parts which the headers point at are inside the file. Each fault becomes a problem.
+import { ObjcommentError } from "../../bytes/errors.js";
 import type { Collector } from "../../records/collector.js";
 import type { CoffFile } from "./file.js";
 import { LINE_NUMBER_SIZE, RELOCATION_SIZE, SECTION } from "./layout.js";
@@ -24,8 +25,28 @@ export function checkSymbolTable(found: Collector, file: CoffFile): boolean {
   return true;
 }
 
-/** The relocations and line numbers of one section of an object. */
-export function checkSectionTables(found: Collector, file: CoffFile, index: number): void {
+/** Checks every part of an object. Returns whether the symbols are whole. */
+export function checkObject(found: Collector, file: CoffFile): boolean {
+  // One pass clears a sound object, which spares each member of a library the separate checks.
+  if (sectionsAreInside(file)) return checkSymbolTable(found, file);
+  checkSections(found, file);
+  const hasSymbols = checkSymbolTable(found, file);
+  for (let index = 0; index < file.sectionCount; index++) found.attempt(() => checkSectionTables(found, file, index));
+  return hasSymbols;
+}
+
+function sectionsAreInside(file: CoffFile): boolean {
+  let end = 0;
+  try {
+    for (let index = 0; index < file.sectionCount; index++) end = Math.max(end, file.sectionEnd(index));
+  } catch (error) {
+    if (error instanceof ObjcommentError) return false;
+    throw error;
+  }
+  return file.source.has(0, end);
+}
+
+function checkSectionTables(found: Collector, file: CoffFile, index: number): void {
   const relocations = file.relocationCount(index) * RELOCATION_SIZE;
   const lines = file.lineNumberCount(index) * LINE_NUMBER_SIZE;
   if (relocations > 0) {

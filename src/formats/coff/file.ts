@@ -8,15 +8,17 @@ import {
   BIGOBJ,
   decodeFileHeader,
   FILE_HEADER_SIZE,
+  LINE_NUMBER_SIZE,
   NAME_SIZE,
   REGULAR,
+  RELOCATION_SIZE,
   SCN,
   SECTION,
   SECTION_HEADER_SIZE,
   STRING_TABLE_HEADER,
   type HeaderForm,
 } from "./layout.js";
-import { longNameOffset } from "./long-names.js";
+import { longNameOffset, SLASH } from "./long-names.js";
 
 export interface CoffSection {
   index: number;
@@ -132,8 +134,9 @@ export class CoffFile {
 
   /** The first four bytes of `name`, as a number. Undefined where they are not in the file. */
   namePrefix(index: number): number | undefined {
-    const offset = this.nameOffset(index);
-    if (offset === undefined) return this.field(index, SECTION.Name);
+    const prefix = this.field(index, SECTION.Name);
+    const offset = (prefix & 0xff) === SLASH ? this.nameOffset(index) : undefined;
+    if (offset === undefined) return prefix;
     const start = this.stringTable + offset;
     return this.source.has(start, 4) ? this.source.view(start, 4, "section name").u32(0) : undefined;
   }
@@ -144,6 +147,18 @@ export class CoffFile {
     if (count < MOST_PLAIN_RELOCATIONS) return count;
     if ((this.field(index, SECTION.Characteristics) & SCN.LNK_NRELOC_OVFL) === 0) return count;
     return this.source.view(this.field(index, SECTION.PointerToRelocations), 4, "relocation count").u32(0);
+  }
+
+  /** Where the last of a section's bytes, relocations and line numbers ends. */
+  sectionEnd(index: number): number {
+    const { table } = this;
+    const at = index * SECTION_HEADER_SIZE;
+    const dataEnd = table.u32(at + SECTION.PointerToRawData) + table.u32(at + SECTION.SizeOfRawData);
+    const hasTables = table.u32(at + SECTION.NumberOfRelocations) !== 0;
+    if (!hasTables) return dataEnd;
+    const relocations = table.u32(at + SECTION.PointerToRelocations) + this.relocationCount(index) * RELOCATION_SIZE;
+    const lines = table.u32(at + SECTION.PointerToLinenumbers) + this.lineNumberCount(index) * LINE_NUMBER_SIZE;
+    return Math.max(dataEnd, relocations, lines);
   }
 
   lineNumberCount(index: number): number {

@@ -3,7 +3,7 @@
 import type { View } from "../../bytes/view.js";
 import { NAME_SIZE } from "./layout.js";
 
-const SLASH = 0x2f;
+export const SLASH = 0x2f;
 const ZERO = 0x30;
 const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 const LARGEST_DECIMAL = 9_999_999;

@@ -3,7 +3,7 @@ import { sectionStrings, unmarkedKind } from "../../records/marker.js";
 import { readDirectives } from "../directives.js";
 import { DEBUG_SYMBOLS, DEBUG_TYPES, readCodeViewCompiler, readTypeServer } from "./codeview.js";
 import { DATA_SECTIONS } from "./data-sections.js";
-import { checkSections, checkSectionTables, checkSymbolTable } from "./extents.js";
+import { checkObject } from "./extents.js";
 import { CoffFile, type CoffSection } from "./file.js";
 import { ANONYMOUS, anonymousMachine, coffFlavour, machineName } from "./layout.js";
 import { readLtcgObject } from "./ltcg.js";
@@ -75,7 +75,7 @@ const READERS: readonly SectionReader[] = [
 interface WantedReaders {
   byName: Map<string, SectionReader>;
   /** The first four bytes of each name. Testing these spares decoding the names of most sections of a library. */
-  prefixes: number[];
+  prefixes: Set<number>;
 }
 
 const readersByKinds = new WeakMap<Wanted, WantedReaders>();
@@ -86,7 +86,7 @@ function wantedReaders(kinds: Wanted): WantedReaders {
   const wanted = READERS.filter((reader) => reader.isWanted(kinds));
   const readers = {
     byName: new Map(wanted.map((reader) => [reader.name, reader])),
-    prefixes: wanted.map(({ name }) => Buffer.from(name).readUInt32LE(0)),
+    prefixes: new Set(wanted.map(({ name }) => Buffer.from(name).readUInt32LE(0))),
   };
   readersByKinds.set(kinds, readers);
   return readers;
@@ -94,8 +94,7 @@ function wantedReaders(kinds: Wanted): WantedReaders {
 
 function readObject(found: Collector, file: CoffFile): void {
   found.machine = machineName(file.machine);
-  checkSections(found, file);
-  const hasSymbols = checkSymbolTable(found, file);
+  const hasSymbols = checkObject(found, file);
   const { byName, prefixes } = wantedReaders(found.kinds);
   const reading: Reading = {
     found,
@@ -106,10 +105,9 @@ function readObject(found: Collector, file: CoffFile): void {
     idents: [],
   };
   for (let index = 0; index < file.sectionCount; index++) {
+    const prefix = file.namePrefix(index);
+    if (prefix !== undefined && !prefixes.has(prefix)) continue;
     try {
-      checkSectionTables(found, file, index);
-      const prefix = file.namePrefix(index);
-      if (prefix !== undefined && !prefixes.includes(prefix)) continue;
       const reader = byName.get(file.name(index));
       if (!reader) continue;
       const section = file.section(index);
