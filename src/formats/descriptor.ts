@@ -16,6 +16,8 @@ interface Identity {
   label: string;
   /** Whether the content is of this format. `head` is its first 64 bytes, or as many as it has, but at least 4. */
   matches(source: Source, head: View): boolean;
+  /** The characters that a file of it can start with, if they are few. `matches` is then asked only of such a file. */
+  firstBytes?: string;
   /** Its magic is so short that the name of the first file in a tar may spell it. */
   hasWeakMagic?: boolean;
   /** Whose rules apply to the libraries that it names. Left out if the format serves several platforms, or none. */

@@ -32,10 +32,20 @@ export { UNKNOWN };
 /** The format that a package's own report has, whatever its kind. */
 export const PACKAGE = ARCHIVE;
 
+const candidates: FileFormat[][] = [];
+
+/** Asking every format about each member would take a tenth of the time of reading a library. */
+function candidatesFor(firstByte: number): FileFormat[] {
+  candidates[firstByte] ??= FORMATS.filter(
+    ({ firstBytes }) => firstBytes?.includes(String.fromCharCode(firstByte)) ?? true,
+  );
+  return candidates[firstByte];
+}
+
 export function detectFormat(source: Source): FileFormat {
   const head = source.peekView(0, 64);
   if (head.length < 4) return UNKNOWN;
-  for (const format of FORMATS) {
+  for (const format of candidatesFor(head.byte(0) as number)) {
     if (format.matches(source, head)) return format;
   }
   return UNKNOWN;

@@ -32,6 +32,7 @@ function* archiveMembers(source: Source): Generator<Member> {
 export const ARCHIVE: ContainerFormat = {
   name: "archive",
   label: "ar",
+  firstBytes: "!",
   matches: isLibrary,
   // The only records that an archive has of its own are the -l words of `__.LIBDEP`.
   platformOf: () => UNIX,

@@ -54,6 +54,7 @@ const writer: Writer = {
 export const LIBDEP: ObjectFormat = {
   name: "archive",
   label: "ar",
+  firstBytes: "_",
   matches: (source, head) => source.base > 0 && isLibdepHeader(head),
   read: readLibdep,
   isStub: () => true,

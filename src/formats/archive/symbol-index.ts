@@ -38,7 +38,7 @@ export function writeOffset(bytes: Buffer, at: number, { width, littleEndian }: 
 export function offsetTable(entry: ArchiveEntry, second: boolean): OffsetTable | undefined {
   const { source } = entry;
   if (!entry.special || !source || source.size === 0) return undefined;
-  if (entry.name === "/") return { ...countedTable(source, { width: 4, littleEndian: second }), mayHaveZeros: second };
+  if (entry.name === "/") return countedTable(source, { width: 4, littleEndian: second }, second);
   if (entry.name === "/SYM64/") return countedTable(source, { width: 8, littleEndian: false });
   if (entry.name.startsWith("__.SYMDEF")) return bsdTable(source, entry.name.includes("_64") ? 8 : 4);
   return undefined;
@@ -49,10 +49,11 @@ function firstNumber(source: Source, form: NumberForm): number {
 }
 
 /** GNU's and Microsoft's indices start with a count, and then that many offsets. */
-function countedTable(source: Source, form: NumberForm): OffsetTable {
+function countedTable(source: Source, form: NumberForm, mayHaveZeros = false): OffsetTable {
   const count = firstNumber(source, form);
-  source.check(form.width, count * form.width, "symbol index");
-  return { ...form, source, start: form.width, count, stride: form.width, mayHaveZeros: false };
+  const { width, littleEndian } = form;
+  source.check(width, count * width, "symbol index");
+  return { width, littleEndian, source, start: width, count, stride: width, mayHaveZeros };
 }
 
 /** BSD's index is pairs of name and member, after their size in bytes, in the byte order of the target. */

@@ -17,6 +17,7 @@ function platformOf({ kind, text, raw, container }: CommentRecord): Platform {
 export const BITCODE: ObjectFormat = {
   name: "bitcode",
   label: "LLVM bitcode",
+  firstBytes: "B\xde",
   matches: (_source, head) => head.u32(0) === BITCODE_MAGIC || head.u32(0) === WRAPPER_MAGIC,
   read: readBitcode,
   platformOf,

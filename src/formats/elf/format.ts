@@ -29,6 +29,7 @@ export const ELF: ObjectFormat = {
   name: "elf",
   label: "ELF",
   platform: UNIX,
+  firstBytes: "\x7f",
   matches: (_source, head) => head.u32(0) === ELF_MAGIC,
   read: readElf,
   isStructural,

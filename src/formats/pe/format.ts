@@ -37,6 +37,7 @@ export const PE: ObjectFormat = {
   name: "pe",
   label: "PE",
   platform: WINDOWS,
+  firstBytes: "M",
   matches: isPe,
   read: readPe,
   regions: (source) => regionsOf(source, imageRegions(source)),

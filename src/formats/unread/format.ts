@@ -10,6 +10,7 @@ const XCOFF_MAGICS = ["<bigaf>\n", "<aiaff>\n", "\x01\xdf\0", "\x01\xf7\0"];
 export const XCOFF: ObjectFormat = {
   name: "xcoff",
   label: "XCOFF",
+  firstBytes: "<\x01",
   matches: (_source, head) => XCOFF_MAGICS.some((magic) => head.spells(0, magic)),
   read: (found) => found.notRead("an XCOFF file"),
 };
@@ -19,6 +20,7 @@ export const DOS: ObjectFormat = {
   name: "dos",
   label: "DOS",
   hasWeakMagic: true,
+  firstBytes: "M",
   matches: (_source, head) => isDosHeader(head),
   read: (found) => found.notRead("a DOS, NE or LE program"),
 };

@@ -19,6 +19,7 @@ function* sectionRegions(source: Source): Generator<Region> {
 export const WASM: ObjectFormat = {
   name: "wasm",
   label: "WebAssembly",
+  firstBytes: "\0",
   matches: (_source, head) => head.spells(0, MAGIC),
   read: readWasm,
   opaqueAdvice: "For a component, audit the core modules that it was made from.",
