@@ -1,34 +1,51 @@
 // Builds dist/: the library as one ES module, one CommonJS bundle for each command, and one for each lazy module.
-// A command then reads a single file, and Node's ES module loader, which is slow to start, never runs.
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+// A command then reads few files, and Node's ES module loader, which is slow to start, never runs.
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { build, transform } from "esbuild";
 import { COMMON_JS, SHARED } from "./esbuild-options.js";
 
 const LAZY_SUFFIX = ".lazy.ts";
 /** The bundles that never ask a format for its writer. See src/formats/with-writers.d.ts. */
 const ONLY_READ = ["inspect", "audit", "diff", "flags", "strings-formats"];
+/** The commands whose usual run needs a small part of their code. What they `import()` goes in files of its own. */
+const SPLIT = ["cc", "inspect"];
 
 function buildLibrary() {
   return build({ ...SHARED, entryPoints: ["src/index.ts"], outdir: "dist", format: "esm", packages: "external" });
 }
 
+function bundleOptions(outdir, entryPoints, withWriters) {
+  const define = { ...COMMON_JS.define, WITH_WRITERS: String(withWriters) };
+  return { ...COMMON_JS, define, entryPoints, outdir, outExtension: { ".js": ".cjs" }, minify: true, metafile: true };
+}
+
+/** esbuild splits only ES modules, so each part is made as one, and then turned into CommonJS. */
+async function buildSplit(outdir, name, source) {
+  const options = bundleOptions(outdir, { [name]: source }, !ONLY_READ.includes(name));
+  const { target, supported, minify } = options;
+  const splitting = { format: "esm", supported: {}, splitting: true, chunkNames: `${name}/[name]-[hash]` };
+  const result = await build({ ...options, ...splitting, write: false });
+  for (const { path, text } of result.outputFiles) {
+    const { code } = await transform(text, { format: "cjs", target, supported, minify });
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, code);
+  }
+  return result;
+}
+
 /** `sources` maps the name of each bundle to its source. */
 function buildBundles(outdir, sources) {
   rmSync(outdir, { recursive: true, force: true });
-  return [true, false].map((withWriters) => {
-    const chosen = Object.entries(sources).filter(([name]) => ONLY_READ.includes(name) !== withWriters);
-    return build({
-      ...COMMON_JS,
-      define: { ...COMMON_JS.define, WITH_WRITERS: String(withWriters) },
-      entryPoints: Object.fromEntries(chosen),
-      outdir,
-      outExtension: { ".js": ".cjs" },
-      minify: true,
-      metafile: true,
-    });
+  const names = Object.keys(sources);
+  const whole = [true, false].map((withWriters) => {
+    const chosen = names.filter((name) => !SPLIT.includes(name) && ONLY_READ.includes(name) !== withWriters);
+    const entryPoints = Object.fromEntries(chosen.map((name) => [name, sources[name]]));
+    return build(bundleOptions(outdir, entryPoints, withWriters));
   });
+  const split = names.filter((name) => SPLIT.includes(name)).map((name) => buildSplit(outdir, name, sources[name]));
+  return [...whole, ...split];
 }
 
 function commands() {

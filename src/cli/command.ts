@@ -2,13 +2,10 @@
 import { Command, CommanderError, type Option } from "commander";
 import { ObjcommentError, usage } from "../bytes/errors.js";
 import { message, print, printError, runToEnd } from "./output.js";
+import { DONE, FAILED, NO } from "./status.js";
 import { expandWildcards } from "./wildcards.js";
 
-export const DONE = 0;
-/** The answer is no: an option is rejected, a record is missing, files differ. */
-export const NO = 1;
-/** The job could not be done. */
-export const FAILED = 2;
+export { DONE, FAILED, NO };
 
 /** Commander's complaint as one line, in the form of our other messages. */
 function printParseError(text: string): void {

@@ -1,8 +1,7 @@
 // `objcomment --help` and `--version`. Each command prints its own help.
 import { VERSION } from "../records/product.js";
 import { print, printError, runToEnd } from "./output.js";
-
-const FAILED = 2;
+import { DONE, FAILED } from "./status.js";
 
 function overview(commands: Record<string, string>): string {
   const list = Object.entries(commands).map(([name, summary]) => `  ${name.padEnd(9)} ${summary}`);
@@ -26,6 +25,6 @@ export function main([word]: string[], commands: Record<string, string>): Promis
       return FAILED;
     }
     print(word === "-V" || word === "--version" ? `${VERSION}\n` : overview(commands));
-    return 0;
+    return DONE;
   }, FAILED);
 }

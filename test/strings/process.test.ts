@@ -80,7 +80,7 @@ test("an @file may have a BOM or be UTF-16", () => {
 
 test("the command's bundle holds no argument parser and no format reader", () => {
   const bundle = (name) => readFileSync(join(ROOT, "dist/cli", name), "utf8");
-  expect(bundle("inspect.cjs")).toMatch(/commander\.[^]*\.drectve|\.drectve[^]*commander\./);
+  expect(bundle("diff.cjs")).toMatch(/commander\.[^]*\.drectve|\.drectve[^]*commander\./);
   expect(bundle("strings.cjs")).not.toMatch(/commander\.|\.drectve/);
 });
 
