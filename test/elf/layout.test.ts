@@ -123,6 +123,34 @@ for (const owner of ["Own", "GNU"]) {
   );
 }
 
+/** Prints the start of its build ID. It adds offsets to the ELF header, as LLVM's profiling runtime does. */
+const BUILD_ID_MAIN = `#include <link.h>
+#include <stdio.h>
+extern const ElfW(Ehdr) __ehdr_start;
+int main(void) {
+  const char *file = (const char *)&__ehdr_start;
+  const ElfW(Phdr) *header = (const void *)(file + __ehdr_start.e_phoff);
+  for (int left = __ehdr_start.e_phnum; left--; header++) {
+    for (size_t at = 0; header->p_type == PT_NOTE && at < header->p_filesz;) {
+      const ElfW(Nhdr) *note = (const void *)(file + header->p_offset + at);
+      if (note->n_type == NT_GNU_BUILD_ID) printf("%.4s", (const char *)note + 16);
+      at += 12 + (note->n_namesz + 3ul) / 4 * 4 + (note->n_descsz + 3ul) / 4 * 4;
+    }
+  }
+}`;
+
+for (const flags of ["-s", "-fuse-ld=lld"]) {
+  needs(...["gcc", "ld.lld", "strip"])(`behind a new first page, __ehdr_start leads to the build ID (${flags})`, () => {
+    const space = workspace({ "a.c": BUILD_ID_MAIN });
+    space.sh(`gcc -static ${flags} -Wl,--build-id=0x41424344 a.c -o a`);
+    stamp(space.path("a"));
+    expect(space.run("./a")).toBe("ABCD");
+    stamp(space.path("a"), { appVersion: "1.2.3-a.longer.one" });
+    space.run("strip", "a");
+    expect(space.run("./a")).toBe("ABCD");
+  });
+}
+
 needs(
   "gcc",
   "ld.lld",

@@ -6,11 +6,14 @@ import { Image } from "../image.js";
 import { PF, PT, SHT } from "../layout.js";
 import { isBuildIdNote, isFiller, isPackageNote, notesIn, PACKAGE_SECTION, RECORD_SECTION } from "../notes.js";
 import { findMovable, holdsKnownNotes, type Movable } from "./movable.js";
+import { OLD_HEADER } from "./new-page.js";
 
 /** Longer records go behind the package note, so that they cannot push it out of the first page. */
 const SHORT_RECORDS = 1024;
 /** The first page also holds the headers, so a longer note cannot be promised a place there. */
 const LONGEST_ESSENTIAL = 2048;
+/** An ABI tag or a list of properties is shorter than this. */
+const SHORT_NOTE = 256;
 /** patchelf fills the room of a section that it has moved with one of these letters. */
 const FILLER = /^[\0XZ]*$/;
 const FILLER_STEP = 1 << 16;
@@ -46,6 +49,7 @@ export function survey(draft: Draft, added: Map<string, Buffer>): Survey {
   const movable = findMovable(draft);
   const first = draft.loads[0] as Segment;
   const ownSegments = draft.loads.slice(1).filter((load) => isOwnSegment(draft, load, movable));
+  const hasNewPage = draft.named(OLD_HEADER).length > 0;
   const items: Item[] = [];
   const tables: Item[] = [];
   const exiles: Item[] = [];
@@ -54,7 +58,9 @@ export function survey(draft: Draft, added: Map<string, Buffer>): Survey {
     const isExile = ownSegments.some((load) => contains(fileExtent(load), extent));
     const item = itemOf(draft, index, isExile);
     if (!movable.tables.has(index)) {
-      if (item.homeless || item.essential || extent.offset < SMALLEST_PAGE) items.push(item);
+      // Short notes follow the build ID to a new first page, so that the old program headers suffice for them all.
+      const follows = hasNewPage && item.isNote && extent.size <= SHORT_NOTE;
+      if (item.homeless || item.essential || follows || extent.offset < SMALLEST_PAGE) items.push(item);
     } else if (isExile) exiles.push(item);
     else if (contains(fileExtent(first), extent)) tables.push(item);
   }
