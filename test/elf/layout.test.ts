@@ -96,6 +96,19 @@ for (const flags of ["-pie", "-fuse-ld=lld", "-static"]) {
   );
 }
 
+for (const linker of ["bfd", "lld"]) {
+  needs(...["gcc", "ld.lld", "readelf"])(`a library's strings stay where an old ldconfig looks (${linker})`, () => {
+    const space = workspace({ "a.c": "int f(void) { return 1; }" });
+    space.sh(`gcc -fuse-ld=${linker} -s -shared -Wl,--build-id,-soname,liba.so.1 a.c -o plain`);
+    for (const length of [60, 120, 200, 300]) {
+      copyFileSync(space.path("plain"), space.path("a"));
+      stamp(space.path("a"), { appFields: { url: "x".repeat(length) } });
+      const [, strings] = /\(STRTAB\) +(\w+)/.exec(space.run("readelf", "-d", "a"));
+      expect(Number(strings)).toBeLessThan(loads(space, "a")[0].size);
+    }
+  });
+}
+
 needs("gcc", "readelf")("a linker's package note takes any key, and stays in the first page as it grows", () => {
   const space = workspace({ "a.c": HELLO });
   space.run("gcc", "a.c", "-o", "a", "-Xlinker", '--package-metadata={"type":"deb","name":"old","version":"1"}');

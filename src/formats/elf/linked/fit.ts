@@ -2,8 +2,9 @@
 import { alignUp } from "../../../bytes/plan.js";
 import { SMALLEST_PAGE, type Draft } from "../draft.js";
 import { contains, endOf, fileExtent, subtract, type Extent } from "../extents.js";
-import { PF, PHDR, PT } from "../layout.js";
+import { DT, PF, PHDR, PT } from "../layout.js";
 import { brokenNoteSegments, isSpare, notesLeftBehind, type Item, type Survey } from "./survey.js";
+import { loaderEntries } from "./tables.js";
 
 /** How many program headers a layout may need beyond the old ones: a segment, and note segments that are split. */
 const MOST_NEW_HEADERS = 6;
@@ -74,6 +75,8 @@ export class Fitter {
   private readonly firstEnd: number;
   /** The notes that stay where they are, and need a new segment. */
   private readonly leftBehind: NoteRun[];
+  /** A library's string table. Before glibc 2.31, ldconfig skips a library that has it outside the first segment. */
+  private readonly strings: Item | undefined;
 
   constructor(
     private readonly draft: Draft,
@@ -82,6 +85,9 @@ export class Fitter {
     this.firstEnd = survey.first.filesz;
     this.leftBehind = notesLeftBehind(draft, survey.items).map((index) => noteRunOf(draft, index));
     this.free = this.findFreeRanges();
+    const isLibrary = loaderEntries(draft.file).some(({ tag }) => tag === DT.SONAME);
+    const isStrings = ({ index = 0 }: Item): boolean => survey.movable.tables.get(index) === DT.STRTAB;
+    this.strings = isLibrary ? survey.tables.find(isStrings) : undefined;
   }
 
   /** The tables that lie in a free range that starts in the first page. To lift any other gains nothing. */
@@ -166,7 +172,8 @@ export class Fitter {
     const left = rooms.flatMap((room) => subtract(room, [table]));
     const placed = new Map<Item, number>();
     const overflow: Item[] = [];
-    for (const item of [...items, ...freedom.tables]) {
+    const rank = (item: Item): number => (freedom.overflow && item === this.strings ? 0 : 1);
+    for (const item of [...items, ...freedom.tables.toSorted((a, b) => rank(a) - rank(b))]) {
       const { size } = item.content;
       if (size === 0) continue;
       const isBanned = item.isNote && freedom.essentials === "last segment";
@@ -177,6 +184,8 @@ export class Fitter {
         placed.set(item, offset);
         room.size = endOf(room) - offset - size;
         room.offset = offset + size;
+      } else if (item === this.strings) {
+        return undefined;
       } else {
         overflow.push(item);
       }
