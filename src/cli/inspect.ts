@@ -8,11 +8,12 @@ import { ownProblem } from "../files/reports.js";
 import { LEADS_OUT, showPath } from "../files/walk.js";
 import { UNKNOWN } from "../formats/table.js";
 import { RECORD_KINDS, type FileReport } from "../records/model.js";
-import { commaList, defineCommand, DONE, FAILED, runCommand } from "./command.js";
 import { FileListing } from "./inspect-text.js";
 import { mistypedCommand } from "./mistyped.js";
-import { message, print } from "./output.js";
+import { message, print, runToEnd } from "./output.js";
 import { listedPaths } from "./path-list.js";
+import { DONE, FAILED } from "./status.js";
+import { expandWildcards } from "./wildcards.js";
 
 interface Flags {
   kind?: string[];
@@ -124,8 +125,17 @@ function run(paths: string[], flags: Flags): number {
   return status;
 }
 
-/** `commands` has a key for each of the program's commands. */
-export function main(args: string[], commands: Record<string, string> = {}): Promise<number> {
+function runAndAdvise(paths: string[], flags: Flags): number {
+  const status = run(paths, flags);
+  const [word = ""] = paths;
+  if (status === FAILED && paths.length > 1 && /^[a-z]+$/.test(word) && !existsSync(word)) {
+    message(`if '${word}' is meant as a command: it must come first, and 'objcomment --help' lists them`);
+  }
+  return status;
+}
+
+async function parseAndRun(args: string[]): Promise<number> {
+  const { commaList, defineCommand, runCommand } = await import("./command.js");
   const command = defineCommand("inspect", "List the comment records of files, libraries, packages and folders.", [
     "inspect app.exe vendor/z.lib",
     "inspect --kind lib,linker --json sdk/",
@@ -138,6 +148,17 @@ export function main(args: string[], commands: Record<string, string> = {}): Pro
     .option("--no-packages", "do not read inside zip files, tarballs and other packages")
     .option("--json", "print JSON Lines: a line a file, and a line a member with records or problems");
 
+  return runCommand(command, args, () => {
+    const flags = command.opts<Flags>();
+    if (command.args.length === 0 && flags.filesFrom === undefined) {
+      throw usage("inspect needs a path, or --files-from");
+    }
+    return runAndAdvise(command.args, flags);
+  });
+}
+
+/** `commands` has a key for each of the program's commands. */
+export function main(args: string[], commands: Record<string, string> = {}): Promise<number> {
   // The arguments of a mistyped command are not ours, so this comes before they are parsed.
   const namedCommand = process.argv[2] === "inspect";
   const mistake = namedCommand ? undefined : mistypedCommand(args[0] ?? "", Object.keys(commands));
@@ -145,17 +166,8 @@ export function main(args: string[], commands: Record<string, string> = {}): Pro
     message(mistake);
     return Promise.resolve(FAILED);
   }
-
-  return runCommand(command, args, () => {
-    const flags = command.opts<Flags>();
-    if (command.args.length === 0 && flags.filesFrom === undefined) {
-      throw usage("inspect needs a path, or --files-from");
-    }
-    const status = run(command.args, flags);
-    const [word = ""] = command.args;
-    if (status === FAILED && command.args.length > 1 && /^[a-z]+$/.test(word) && !existsSync(word)) {
-      message(`if '${word}' is meant as a command: it must come first, and 'objcomment --help' lists them`);
-    }
-    return status;
-  });
+  // Paths alone need no parser, which takes about a sixth of a short run to load.
+  const hasOnlyPaths = args.length > 0 && !args.some((arg) => arg.startsWith("-"));
+  if (!hasOnlyPaths) return parseAndRun(args);
+  return runToEnd(() => runAndAdvise(args.flatMap(expandWildcards), { packages: true }), FAILED);
 }
