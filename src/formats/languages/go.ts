@@ -98,8 +98,11 @@ function inlineStrings(source: Source, header: Header): Strings {
 /** A string after its length, which is a varint: seven bits a byte, the lowest first. */
 function countedString(source: Source, offset: number): Range {
   let size = 0;
+  // Not `2 ** n`: that gives a float, which would spread to the offsets of all later files and slow a scan.
+  let weight = 1;
   for (const [index, byte] of source.peek(offset, LONGEST_VARINT).entries()) {
-    size += (byte & 0x7f) * 2 ** (7 * index);
+    size += (byte & 0x7f) * weight;
+    weight *= 0x80;
     if (byte >= 0x80) continue;
     const start = offset + index + 1;
     source.check(start, size, "a string of Go's build information");
