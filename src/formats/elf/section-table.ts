@@ -83,12 +83,18 @@ export class SectionTable {
     const offsetAt = SHDR.fields.offset[column];
     const sizeAt = SHDR.fields.size[column];
     const nameAt = SHDR.fields.name[column];
+    const low = is64 && !littleEndian ? 4 : 0;
+    const high = 4 - low;
     for (let index = 1; index < this.count; index++) {
       const entry = index * this.entrySize;
       const type = words.getUint32(entry + typeAt, littleEndian);
-      const size = addressSized(words, entry + sizeAt, is64, littleEndian);
+      let size = words.getUint32(entry + sizeAt + low, littleEndian);
+      let offset = words.getUint32(entry + offsetAt + low, littleEndian);
+      if (is64 && (words.getInt32(entry + sizeAt + high) | words.getInt32(entry + offsetAt + high)) !== 0) {
+        size = this.get(index, "size");
+        offset = this.get(index, "offset");
+      }
       if (!hasBytes(type) || size === 0) continue;
-      const offset = addressSized(words, entry + offsetAt, is64, littleEndian);
       visit({ index, type, offset, size, nameOffset: words.getUint32(entry + nameAt, littleEndian) });
     }
   }
@@ -127,9 +133,11 @@ export class SectionTable {
   nameAmong({ index, nameOffset }: Section, names: readonly string[]): string | undefined {
     const table = this.namesView();
     if (nameOffset >= table.length) throw this.nameOutside(index);
+    const { buffer, start } = table;
     for (let each = 0; each < names.length; each++) {
       const name = names[each] as string;
-      if (table.byte(nameOffset + name.length) === 0 && table.spells(nameOffset, name)) return name;
+      const end = nameOffset + name.length;
+      if (end < table.length && buffer[start + end] === 0 && table.spells(nameOffset, name)) return name;
     }
     return undefined;
   }
@@ -140,12 +148,4 @@ export class SectionTable {
     if (start >= names.length) throw this.nameOutside(index);
     return names.text(start, names.nul(start, start + LIMITS.nameBytes));
   }
-}
-
-/** A field that has the size of an address. */
-function addressSized(words: DataView, at: number, is64: boolean, littleEndian: boolean): number {
-  if (!is64) return words.getUint32(at, littleEndian);
-  const low = words.getUint32(littleEndian ? at : at + 4, littleEndian);
-  const high = words.getUint32(littleEndian ? at + 4 : at, littleEndian);
-  return high === 0 ? low : high * 2 ** 32 + low;
 }
