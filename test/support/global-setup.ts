@@ -13,10 +13,14 @@ export default function setup(project) {
   const run = (command, ...args) => spawnSync(command, args, { env, stdio: "ignore" });
   if (run("wine", "--version").status !== 0) return undefined;
   mkdirSync(prefix, { recursive: true });
+  if (!existsSync(join(prefix, "system.reg"))) {
+    run("wineboot", "--init");
+    // The services that made the prefix know nothing of RpcSs, for which each program with a window would wait 20 s.
+    run("wineserver", "--wait");
+  }
   run("wineserver", "--persistent");
   // Wine's services inherit the pipes of the first program and hold them open, so that one gets none.
-  if (existsSync(join(prefix, "system.reg"))) run("wine", "cmd", "/c", "exit");
-  else run("wineboot", "--init");
+  run("wine", "cmd", "/c", "exit");
   // node.exe refuses to start on the Windows 7 that Wine claims to be.
   run("wine", "winecfg", "-v", "win10");
   return () => void run("wineserver", "--kill");
