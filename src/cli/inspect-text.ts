@@ -130,7 +130,8 @@ export class FileListing {
     if (member !== null && line.lastReport === this.reports) return;
     line.count++;
     line.lastReport = this.reports;
-    if (member !== null && line.members.length < MOST_NAMED) line.members.push(member);
+    // `push` would reserve room for 16 more, in each of what may be 200,000 lines.
+    if (member !== null && line.members.length < MOST_NAMED) line.members = line.members.concat(member);
   }
 
   private facts(): string[] {
