@@ -66,9 +66,9 @@ const small = fileURLToPath(new URL("../../samples/coff/hello.obj", import.meta.
 write("empty.js", "");
 const starts = race([ours("inspect", small), [process.execPath, "empty.js"]], { runs: 41 });
 row("one small object, time against an empty Node process", starts[0] / starts[1], "x", { atMost: 2 }, detail(starts));
-row("every record under the system's bin and lib", peakMemory(ours("inspect", ...FOLDERS), { statuses }), "MB", {
-  atMost: 150,
-});
+const systemPeak = (...flags) => peakMemory(ours("inspect", ...flags, ...FOLDERS), { statuses });
+row("every record under the system's bin and lib", systemPeak("--no-packages"), "MB", { atMost: 150 });
+row("the same, and inside the packages there", systemPeak(), "MB", { atMost: 300 });
 
 const numbered = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const SHAPES = {
