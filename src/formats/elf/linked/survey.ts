@@ -69,10 +69,13 @@ export function survey(draft: Draft, added: Map<string, Buffer>): Survey {
   return { first, movable, items, tables, exiles, ownSegments };
 }
 
-/** Ours come last, so the linker's notes keep their addresses unless the program header table grows. */
+/**
+ * Ours come last, so the linker's notes keep their addresses unless the program header table grows. Among themselves
+ * they keep their order.
+ */
 function rank({ name, content }: Item): number {
-  if (name === RECORD_SECTION) return content.size <= SHORT_RECORDS ? 1 : 3;
-  return name === PACKAGE_SECTION ? 2 : 0;
+  if (name === RECORD_SECTION) return content.size <= SHORT_RECORDS ? 1 : 2;
+  return name === PACKAGE_SECTION ? 1 : 0;
 }
 
 function itemOf(draft: Draft, index: number, isExile: boolean): Item {
