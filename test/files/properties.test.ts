@@ -100,12 +100,31 @@ test.each([...FILES, ["samples/omf/msc51/ALL.OBJ", false], ["samples/omf/watcom/
   },
 );
 
+/**
+ * In a linked ELF file, the notes and the tables of dynamic linking may move, and sections are listed by address. So
+ * their addresses, the numbers of all sections, and the bytes that hold either are left out. Symbols are still compared
+ * one by one, and the tests in test/elf run the programs.
+ */
+function withoutLayout(blocks) {
+  const names = new Map(blocks.map((block) => [/Index: (\d+)/.exec(block)?.[1], /Name: (\S*)/.exec(block)[1]]));
+  const plain = (block) =>
+    block
+      .replace(/^ *Index: \d+\n/m, "")
+      .replace(/Link: (\d+)/, (_, index) => `Link: ${index === "0" ? "none" : (names.get(index) ?? ".strtab")}`)
+      .replace(/(Section: \S+) \(0x\w+\)/, "$1")
+      .replace(/(Type: SHT_(?:SYMTAB|DYNSYM|DYNAMIC).*)SectionData \(.*/s, "$1")
+      .replace(/(Type: SHT_(?:NOTE|DYNSYM|HASH|GNU_HASH|STRTAB).*)Address: \w+/s, "$1");
+  return blocks.map(plain).sort();
+}
+
 for (const [path, linked] of FILES) {
   needs("llvm-readobj")(`llvm-readobj sees the rest of ${path} as before`, () => {
     const space = workspace();
-    // A PE's resources may follow our sections, and then move with them.
-    const view = (bytes) =>
-      foreignParts(space, space.write("a", bytes)).filter((block) => !block.includes("Name: .rsrc"));
+    const view = (bytes) => {
+      // A PE's resources may follow our sections, and then move with them.
+      const blocks = foreignParts(space, space.write("a", bytes)).filter((block) => !block.includes("Name: .rsrc"));
+      return linked && inspect(bytes)[0].format === "elf" ? withoutLayout(blocks) : blocks;
+    };
     let before;
     check(path, linked, 15, (bytes, original) => expect(view(bytes)).toEqual((before ??= view(original))));
     expect(before.length).toBeGreaterThan(1);

@@ -81,11 +81,11 @@ int main() {
 export const lines = (text) => text.split(/\r?\n/).filter(Boolean);
 
 const OURS =
-  /^(\.drectve|\.exestr|\.copyrt|\.objcmt|\.xdata\$objcomment|\.gcc_except_table|\.comment|\.deplibs|\.linker-options|\.note\.objcomment|\.note\.package|\.objcomment|\.shstrtab|\.strtab|\.rdata\$zzz|\.chks64|\.init)$/;
+  /^(\.drectve|\.exestr|\.copyrt|\.objcmt|\.xdata\$objcomment|\.gcc_except_table|\.comment|\.deplibs|\.linker-options|\.note\.objcomment|\.note\.package|\.objcomment(\.ehdr)?|\.shstrtab|\.strtab|\.rdata\$zzz|\.chks64|\.init)$/;
 
 /** What llvm-readobj sees of every section, symbol and relocation but those that hold records, without file offsets. */
 export function foreignParts(space, path) {
-  const flags = ["--sections", "--section-data", "--section-relocations", "--symbols"];
+  const flags = ["--sections", "--section-data", "--section-relocations", "--symbols", "--dyn-symbols"];
   const { status, stdout, stderr } = space.attempt("llvm-readobj", [...flags, path]);
   if (status !== 0 || stderr !== "") throw new Error(`llvm-readobj ${path}: ${stderr}`);
   return stdout
