@@ -136,6 +136,14 @@ for (const owner of ["Own", "GNU"]) {
   );
 }
 
+needs("gcc", "ld.lld")("a program with LLVM's profiling is warned of a note that its runtime would miss", () => {
+  const space = workspace({ "a.c": 'long count __attribute__((section("__llvm_prf_cnts"))); int main(void) {}' });
+  space.sh("gcc -fuse-ld=lld -Wl,-z,max-page-size=65536 a.c -o a");
+  const warnings = (text) => space.cli("add", "a", "-o", "b", "--copyright", text).stderr;
+  expect(warnings("short")).not.toContain("profiling");
+  expect(warnings("long ".repeat(1000))).toContain("LLVM's profiling");
+});
+
 /** Prints the start of its build ID. It adds offsets to the ELF header, as LLVM's profiling runtime does. */
 const BUILD_ID_MAIN = `#include <link.h>
 #include <stdio.h>

@@ -39,6 +39,11 @@ const NOT_IN_CORE = warning(
   "not-in-first-page",
   `its first page has no room for the version and build ID, so a core dump may lack them; to keep them, ${USE_EMIT}`,
 );
+const MISLEADS_PROFILER = warning(
+  "notes-mislead-profiler",
+  "it is built with LLVM's profiling, which can crash on a note in a later segment; keep the loaded text short, or" +
+    ` ${USE_EMIT}`,
+);
 const DEBUG_FILE_OFFSET = note(
   "first-segment-grew",
   "its first segment grew, so elfutils misreads a debug file that was split off earlier; split after stamping",
@@ -70,6 +75,7 @@ export function placeNotes(draft: Draft, added: Map<string, Buffer>, change: Cha
   } else if (identityIsPastFirstPage(draft)) {
     change.note(NOT_IN_CORE);
   }
+  if (misleadsProfiler(draft)) change.note(MISLEADS_PROFILER);
 }
 
 /** Lays the notes out anew after an edit that needed no room: if a good layout exists, or the old one is the worst. */
@@ -129,6 +135,15 @@ function identityIsPastFirstPage(draft: Draft): boolean {
   const late = draft.noteSections().filter((index) => endOf(draft.extent(index)) > SMALLEST_PAGE);
   const notes = late.flatMap((index) => notesIn(draft, draft.extent(index), draft.get(index, "addralign")));
   return notes.some((each) => isPackageNote(source, each) || (hadBuildId && isBuildIdNote(source, each)));
+}
+
+/** LLVM's profiling runtime looks for each note at the ELF header's address plus the note's offset in the file. */
+function misleadsProfiler(draft: Draft): boolean {
+  if (draft.named("__llvm_prf_cnts").length === 0) return false;
+  const { vaddr, offset } = draft.loads[0] as Segment;
+  return draft.segments.some(
+    (segment) => segment.type === PT.NOTE && segment.vaddr - segment.offset !== vaddr - offset,
+  );
 }
 
 /** Why we dare not change what the file loads, and what to do instead. */
