@@ -1,13 +1,15 @@
 // Our decoding is compared with the bytes that the real compressors were given.
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { gzipSync } from "node:zlib";
+import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
 import { Source } from "../../src/bytes/source.js";
 import { joinChunks } from "../../src/packages/chunks.js";
 import { portableCrc32 } from "../../src/packages/codecs/crc.js";
 import { detectCodec } from "../../src/packages/codecs/table.js";
 import { Budget } from "../../src/packages/limits.js";
-import { needs, workspace } from "../support/tools.js";
+import { needs, ROOT, workspace } from "../support/tools.js";
 import { flipped, noise } from "./support.js";
 
 function decoded(bytes) {
@@ -90,4 +92,15 @@ test("the CRC for older Node releases is zlib's", () => {
   expect(portableCrc32(bytes.subarray(10), portableCrc32(bytes.subarray(0, 10)))).toBe(
     gzipped.readUInt32LE(gzipped.length - 8),
   );
+});
+
+needs("xz")("a program that bundles the library reports a package that it has no decoder for, and goes on", () => {
+  const object = readFileSync(join(ROOT, "samples/elf/hello.o"));
+  const main = `import { inspectPaths } from ${JSON.stringify(join(ROOT, "dist/index.js"))};
+    for (const { path, complete, problems } of inspectPaths(["drop"])) console.log(path, complete, ...problems);`;
+  const space = workspace({ "main.mjs": main, "drop/a.o": object, "drop/b.o": object });
+  space.run("xz", "drop/a.o");
+  const options = { bundle: true, platform: "node", logLevel: "error" };
+  buildSync({ ...options, entryPoints: [space.path("main.mjs")], outfile: space.path("main.cjs") });
+  expect(space.run(process.execPath, "main.cjs")).toMatch(/^drop\/a.o.xz false .*keep it external\ndrop\/b.o true\n$/);
 });

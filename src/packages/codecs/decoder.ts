@@ -27,8 +27,16 @@ function takeThread(): DecoderThread {
   idle = undefined;
   if (thread) return thread;
   const channel = new Channel();
-  const { startThread } = loadLazy<typeof import("./decoder-thread.lazy.js")>("decoder-thread");
-  return { worker: startThread(channel.memory), channel };
+  return { worker: loadDecoders().startThread(channel.memory), channel };
+}
+
+/** A program that bundles the library has no such file. It must still be able to scan a folder that holds a package. */
+function loadDecoders(): typeof import("./decoder-thread.lazy.js") {
+  try {
+    return loadLazy("decoder-thread");
+  } catch {
+    throw new ObjcommentError("opaque", "its decoder cannot be loaded; if objcomment is bundled, keep it external");
+  }
 }
 
 function stopThread({ worker }: DecoderThread): void {
