@@ -6,12 +6,14 @@ import { env, execute, ours, peakMemory, race, row, scratch } from "./harness.js
 
 // A system tree may hold a file that is damaged or is not read.
 const statuses = [0, 1, 2];
-const audit = (...paths) => ours("audit", "--no-hash", "--format", "json", ...paths);
+// Unpacking would take most of the time on both sides, and has a benchmark of its own.
+const audit = (...paths) => ours("audit", "--no-hash", "--no-packages", "--format", "json", ...paths);
+const inspect = (...args) => ours("inspect", "--no-packages", "--json", ...args);
 const milliseconds = (...times) => times.map((time) => `${time.toFixed(0)} ms`).join(" against ");
 
 function checkSameLibraries(paths) {
   const pairs = (path, names) => names.map((name) => `${path} ${name.toLowerCase().replace(/\.lib$/, "")}`);
-  const lines = String(execute(ours("inspect", "--json", "--kind", "lib,import", ...paths), { statuses })).trim();
+  const lines = String(execute(inspect("--kind", "lib,import", ...paths), { statuses })).trim();
   const reports = lines.split("\n").map((line) => JSON.parse(line));
   const inspected = new Set(
     reports.flatMap(({ path, records }) =>
@@ -45,8 +47,8 @@ for (const [name, paths, kinds] of [
     continue;
   }
   const files = checkSameLibraries(paths);
-  const inspect = (...flags) => ours("inspect", "--json", ...flags, ...paths);
-  const [audited, whole, some] = race([audit(...paths), inspect(), inspect("--kind", kinds)], { runs: 5, statuses });
+  const commands = [audit(...paths), inspect(...paths), inspect("--kind", kinds, ...paths)];
+  const [audited, whole, some] = race(commands, { runs: 3, statuses });
   row(
     `audit / inspect, ${name}`,
     audited / whole,
@@ -59,7 +61,7 @@ for (const [name, paths, kinds] of [
   // Most of a system tree is no binary, and passing over those files takes both sides equally long.
   const elf = files.filter(({ format }) => format === "elf").map(({ path }) => path);
   if (elf.length < files.length / 2) continue;
-  const [listed, read] = race([audit(...elf), ours("inspect", "--json", "--kind", kinds, ...elf)], {
+  const [listed, read] = race([audit(...elf), inspect("--kind", kinds, ...elf)], {
     runs: 5,
     statuses,
   });
