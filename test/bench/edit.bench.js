@@ -12,6 +12,8 @@ write("text", TEXT);
 const objcopy = ["objcopy", "--add-section", ".note.text=text", library, "theirs.so"];
 execute(objcopy);
 assert(execute(["readelf", "-p", ".note.text", "theirs.so"]).includes(TEXT));
+// An edit ends only when its result is on the disk. objcopy does not wait for that.
+const flushedObjcopy = ["sh", "-c", '"$@" && sync theirs.so', "sh", ...objcopy];
 // Neither side pays for freeing the last output, or for writing out the other's.
 const before = () => execute(["sh", "-c", "rm -f ours.so theirs.so; sync"]);
 
@@ -27,9 +29,10 @@ for (const { name, flags, readelf, expected } of [
   const stamp = ours("add", library, ...flags, "-o", "ours.so");
   execute(stamp);
   assert(execute(["readelf", ...readelf, "ours.so"]).includes(expected));
-  const [mine, theirs] = race([stamp, objcopy], { before });
+  const [mine, theirs, flushed] = race([stamp, objcopy, flushedObjcopy], { before });
   const times = `${mine.toFixed(0)} ms against ${theirs.toFixed(0)} ms`;
   row(`${name} in libLLVM.so, time against objcopy`, mine / theirs, "x", { atMost: 1.1 }, times);
+  row(`${name} in libLLVM.so, time against objcopy and sync`, mine / flushed, "x", {}, `${flushed.toFixed(0)} ms`);
   const peerMemory = `objcopy ${peakMemory(objcopy).toFixed(0)} MB`;
   row(`${name} in libLLVM.so, memory`, peakMemory(stamp), "MB", { atMost: 100 }, peerMemory);
 }
