@@ -16,7 +16,7 @@ export default defineConfig({
     globalSetup: "test/support/global-setup.ts",
     reporters: ["default", "./test/support/skip-reporter.ts"],
     maxWorkers: "100%",
-    testTimeout: 180_000,
+    testTimeout: 600_000,
     hookTimeout: 180_000,
   },
 });

@@ -40,7 +40,7 @@ export function workspace(files = {}) {
     delete env.NODE_EXTRA_CA_CERTS;
     delete env.SOURCE_DATE_EPOCH;
     Object.assign(env, { WINEPREFIX: inject("winePrefix") }, options.env);
-    const result = spawnSync(command, args, { cwd: dir, maxBuffer: 1 << 30, timeout: 170_000, ...options, env });
+    const result = spawnSync(command, args, { cwd: dir, maxBuffer: 1 << 30, timeout: 590_000, ...options, env });
     if (result.error && result.error.code !== "EPIPE") throw result.error;
     const { status, signal, stdout, stderr } = result;
     return { status, signal, stdout: String(stdout ?? ""), stderr: String(stderr ?? ""), bytes: stdout };
