@@ -1,4 +1,5 @@
 // Runs the compiler for one launch: for the user to see, or for an answer that only we read.
+import { IS_WINDOWS } from "../files/paths.js";
 import type { Diagnostic } from "../source/diagnostics.js";
 import type { Invocation } from "./command-line/invocation.js";
 import { CaptureFile, ScratchFolder } from "./process/scratch.js";
@@ -24,7 +25,7 @@ export interface LaunchOptions {
 
 /** Looks at the file that takes a compiler's output. */
 export interface Watcher {
-  /** Called now and then while the compiler writes, and once more when it has succeeded. */
+  /** Called when the compiler has succeeded, and where that is safe, now and then while it writes. */
   look(fd: number): void;
   /** Called after that. If false, the output is left unread. */
   isWanted(): boolean;
@@ -43,6 +44,11 @@ export class Stopped {
 }
 
 const LOOK_EVERY_MS = 20;
+/**
+ * On Windows, Node reads at an offset by moving the file's position and moving it back. The compiler shares that
+ * position, so it would write over its own output, and pragmas would be lost.
+ */
+const CAN_LOOK_EARLY = !IS_WINDOWS;
 
 function lookEarly(watcher: Watcher, fd: number): void {
   try {
@@ -102,7 +108,7 @@ export class Driver {
   async ask(words: readonly string[], watcher?: Watcher): Promise<Answer> {
     const output = new CaptureFile();
     const errors = new CaptureFile();
-    const timer = watcher && setInterval(lookEarly, LOOK_EVERY_MS, watcher, output.fd);
+    const timer = watcher && CAN_LOOK_EARLY ? setInterval(lookEarly, LOOK_EVERY_MS, watcher, output.fd) : undefined;
     try {
       const exit = await this.start(words, { capture: [output.fd, errors.fd], env: askingEnvironment() });
       if (exit.signal) throw new Stopped(exit);

@@ -151,6 +151,15 @@ onWindows("a batch file may be the compiler, and no argument becomes a command o
   });
 });
 
+onWindows("cc keeps every pragma of a source whose preprocessed text takes long to write", () => {
+  const texts = Array.from({ length: 2000 }, (_, index) => `mark ${index}`);
+  // A pragma in every 4 KB of the text, so that no block of it can go missing unseen.
+  const source = texts.map((text) => `#pragma comment(user, "${text}")\nFILLER\n`).join("");
+  const { space, cli } = windowsWorkspace({ "a.c": `#define FILLER ${"extern int a; ".repeat(250)}\n${source}` });
+  expect(cli("cc", "gcc", "-c", "a.c", "-o", "a.o")).toMatchObject({ status: 0, stderr: "" });
+  expect(listed(space.path("a.o"), "user")).toEqual(texts.map((text) => `user ${text}`));
+});
+
 onWindows("NUL is a device, and never becomes a file", () => {
   const { cli, names } = windowsWorkspace({ "a.obj": OBJECT, "a.c": '#pragma comment(user, "x")\nint a;\n' });
   expect(cli("audit", "a.obj", "-o", "NUL").status).toBe(0);
