@@ -36,10 +36,13 @@ export function workspace(files = {}) {
 
   /** Runs a command and returns `{ status, signal, stdout, stderr, bytes }`, whatever its status. */
   function attempt(command, args = [], options = {}) {
-    const env = { ...process.env, PATH: FOLDERS.join(delimiter), LC_ALL: "C", WINEDEBUG: "-all" };
+    const winePrefix = inject("winePrefix");
+    // global-setup.ts puts a launcher for Wine in the prefix.
+    const PATH = [join(winePrefix, "bin"), ...FOLDERS].join(delimiter);
+    const env = { ...process.env, PATH, LC_ALL: "C", WINEDEBUG: "-all" };
     delete env.NODE_EXTRA_CA_CERTS;
     delete env.SOURCE_DATE_EPOCH;
-    Object.assign(env, { WINEPREFIX: inject("winePrefix") }, options.env);
+    Object.assign(env, { WINEPREFIX: winePrefix }, options.env);
     const result = spawnSync(command, args, { cwd: dir, maxBuffer: 1 << 30, timeout: 590_000, ...options, env });
     if (result.error && result.error.code !== "EPIPE") throw result.error;
     const { status, signal, stdout, stderr } = result;
