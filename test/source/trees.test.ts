@@ -7,14 +7,14 @@ const lib = (name) => `#pragma comment(lib, "${name}")\n`;
 test("a folder lists each pragma once, and sums up its missing headers in a line", () => {
   const includes = Array.from({ length: 8 }, (_, index) => `#include <gone${index}.h>\n`).join("");
   const space = workspace({
-    "src/a.c": `#include "shared.h"\n${includes}${lib("a")}`,
-    "src/sub/B.CPP": `#include "../shared.h"\n#include <gone7.h>\n${lib("b")}`,
-    "src/shared.h": lib("shared"),
+    "src/a.c": `#include "common.h"\n${includes}${lib("a")}`,
+    "src/sub/B.CPP": `#include "../common.h"\n#include <gone7.h>\n${lib("b")}`,
+    "src/common.h": lib("common"),
     "src/notes.txt": lib("prose"),
   });
   expect(space.cli("pragmas", "src")).toMatchObject({
     status: 0,
-    stdout: "src/shared.h:1: lib       shared\nsrc/a.c:10: lib       a\nsrc/sub/B.CPP:3: lib       b\n",
+    stdout: "src/common.h:1: lib       common\nsrc/a.c:10: lib       a\nsrc/sub/B.CPP:3: lib       b\n",
     stderr: expect.stringMatching(/^objcomment: warning: 8 headers not found.*: <gone7.h>, .* and 3 more; use -I\n$/),
   });
 });
